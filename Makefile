@@ -15,7 +15,7 @@ test: .venv/has-test
 	$(BIN)/pytest --nbval --nbval-current-env -n 2 --dist loadscope
 
 notebooks: .venv/has-base
-	$(BIN)/python -m rap.study.notebooks
+	$(BIN)/python -m rap.publishing.notebooks
 
 lab: .venv/has-lab
 	$(BIN)/jupyter lab notebooks

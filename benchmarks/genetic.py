@@ -11,7 +11,7 @@ from numpy import ndarray
 
 import rap
 from benchmarks.cases import Case
-from rap.optimize import request
+from rap.questions.optimize import request
 from rap.solvers.problem import Catalogue
 
 

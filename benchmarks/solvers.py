@@ -16,8 +16,8 @@ import numpy as np
 import rap
 from benchmarks.cases import MEMORY_LIMIT, TIME_LIMIT, Case
 from benchmarks.genetic import evolve
-from rap.notation import write_design
-from rap.optimize import request
+from rap.model.notation import write_design
+from rap.questions.optimize import request
 from rap.solvers import bounded
 from rap.solvers.configurations import Configurations
 from rap.solvers.dominance import undominated

@@ -4,14 +4,14 @@ The names listed here are the public interface. Submodules are private, and may 
 """
 
 from rap.errors import InfeasibleError, InputError, StoppedError
-from rap.evaluation import evaluate
 from rap.files.loading import load
-from rap.generator import generate
 from rap.model import Demand, Subsystem, System, Version
-from rap.optimize import frontier, maximize_reliability, minimize_cost
-from rap.plots import plot_design, plot_frontier
+from rap.model.generator import generate
+from rap.questions.optimize import frontier, maximize_reliability, minimize_cost
+from rap.questions.sweeps import sweep
 from rap.results import Evaluation, Solution
-from rap.sweeps import sweep
+from rap.results.evaluation import evaluate
+from rap.results.plots import plot_design, plot_frontier
 
 __version__ = "1.0.0"
 

@@ -7,11 +7,11 @@ import sys
 import pytest
 
 import rap
-from rap.arguments import parser
 from rap.bundle import ROOT
-from rap.evaluation import MAX_TOTALS
+from rap.cli.arguments import parser
 from rap.files import headings, loading, sheets
 from rap.model import MAX_UNITS
+from rap.results.evaluation import MAX_TOTALS
 
 
 def page(name):

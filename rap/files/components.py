@@ -10,8 +10,8 @@ from rap.files.headings import columns_for, split_title
 from rap.files.numerals import POWER_UNITS
 from rap.files.sheets import Row
 from rap.files.tables import Table
-from rap.model import ROUNDING, Subsystem, Version
-from rap.quantities import plain, quoted
+from rap.model.quantities import plain, quoted
+from rap.model.system import ROUNDING, Subsystem, Version
 
 COMPONENT_COLUMNS = ("subsystem", "version", "cost", "capacity", "probability")
 DISCOUNT_COLUMNS = ("subsystem", "from_units", "factor")

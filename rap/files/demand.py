@@ -12,7 +12,7 @@ from rap.files.numerals import POWER_UNITS, read_numeral
 from rap.files.sheets import HEADER_ROWS, Cell, Sheet
 from rap.files.tables import Marks, Table
 from rap.model import Demand
-from rap.quantities import quoted
+from rap.model.quantities import quoted
 
 _CALENDAR = {"", "hour", "hr", "h", "time", "timestamp", "date", "day", "week", "month", "year", "index", "unnamed 0"}
 _TIMESTAMP = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{2,4}\b|\d{4}-\d\d-\d\d|\d:\d\d")

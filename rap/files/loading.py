@@ -17,7 +17,7 @@ from rap.files.numerals import read_numeral
 from rap.files.sheets import Sheet, frame_sheet, read_sheets
 from rap.files.tables import Marks, Table
 from rap.model import Demand, System
-from rap.quantities import quoted
+from rap.model.quantities import quoted
 
 _TITLES = {
     "components": ("components", "component", "parts", "catalogue", "catalog"),

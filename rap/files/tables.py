@@ -14,7 +14,7 @@ from rap.errors import InputError
 from rap.files.headings import candidates, find_header, split_title
 from rap.files.numerals import Numeral, is_unit, read_numeral
 from rap.files.sheets import HEADER_ROWS, MAX_COLUMNS, MAX_ROWS, Cell, Row, Sheet, too_long
-from rap.quantities import exact, plain, quoted
+from rap.model.quantities import exact, plain, quoted
 
 _NAMES = ("subsystem", "version")
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from rap.display import reliability_text
 from rap.errors import InfeasibleError, InputError, StoppedError
-from rap.evaluation import evaluate
 from rap.model import MAX_UNITS, System
-from rap.quantities import plain, quoted
+from rap.model.quantities import plain, quoted
+from rap.results.display import reliability_text
+from rap.results.evaluation import evaluate
 
 if TYPE_CHECKING:
     from rap.solvers.request import Request

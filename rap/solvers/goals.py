@@ -13,7 +13,7 @@ import numpy as np
 from numpy import ndarray
 
 from rap.errors import InputError
-from rap.quantities import plain
+from rap.model.quantities import plain
 from rap.solvers.problem import NOISE, ROUNDOFF, TIE, Problem
 from rap.solvers.programme import Designs
 

@@ -17,9 +17,9 @@ import numpy as np
 from numpy import ndarray
 
 from rap.errors import InputError
-from rap.evaluation import MAX_TOTALS, too_fine
 from rap.model import MAX_UNITS
-from rap.quantities import quoted
+from rap.model.quantities import quoted
+from rap.results.evaluation import MAX_TOTALS, too_fine
 from rap.solvers import kernels
 from rap.solvers.configurations import Configurations
 from rap.solvers.kernels import PRICE

@@ -11,10 +11,10 @@ import numpy as np
 from numpy import ndarray
 
 from rap.errors import InputError
-from rap.evaluation import Evaluator, capacity_step
 from rap.model import MAX_UNITS, Counts, Subsystem, System, Version
-from rap.notation import write_design
-from rap.quantities import grain, quoted, steps
+from rap.model.notation import write_design
+from rap.model.quantities import grain, quoted, steps
+from rap.results.evaluation import Evaluator, capacity_step
 from rap.solvers.watch import Watch
 
 MAX_STEPS = 10**18  # the highest demand level, counted in a subsystem's finest step of capacity

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from rap.errors import InputError, StoppedError
-from rap.evaluation import Evaluator
 from rap.model import Subsystem, System, Version
-from rap.quantities import counted, plain
+from rap.model.quantities import counted, plain
 from rap.results import Solution, Status
+from rap.results.evaluation import Evaluator
 from rap.solvers import bounded, rmodp
 from rap.solvers.explanations import helpless, unaffordable, unreachable
 from rap.solvers.goals import SMALLEST_RISK, Front, Goal, LeastCost, MostReliable

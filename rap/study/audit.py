@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 from rap.errors import InputError
-from rap.evaluation import evaluate
-from rap.notation import read_terms
-from rap.quantities import plain
+from rap.model.notation import read_terms
+from rap.model.quantities import plain
 from rap.results import Evaluation
+from rap.results.evaluation import evaluate
 from rap.study import paper
 from rap.study.exhibits import Cell, Exhibit, Rows, series
 from rap.study.readings import READINGS, cell_of, cost_under

@@ -1,6 +1,6 @@
 """The verdict on each of the paper's claims, from the evidence of the other chapters."""
 
-from rap.quantities import plain
+from rap.model.quantities import plain
 from rap.study import records
 from rap.study.audit import Audit
 from rap.study.exhibits import Cell, Exhibit, series

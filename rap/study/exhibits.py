@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from rap.display import NO_MATH, visible
 from rap.files.writing import csv_bytes
+from rap.results.display import NO_MATH, visible
 
 _LATEX = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import pandas as pd
 
 from rap.bundle import DATA
-from rap.display import reliability_text
 from rap.files.loading import load
 from rap.model import System
-from rap.optimize import maximize_reliability
-from rap.quantities import plain
+from rap.model.quantities import plain
+from rap.questions.optimize import maximize_reliability
+from rap.questions.sweeps import sweep
+from rap.results.display import reliability_text
 from rap.study import paper
 from rap.study.exhibits import Exhibit
-from rap.sweeps import sweep
 
 
 def budget_table(system: System, budgets: Sequence[float], epsilon: float) -> Exhibit:

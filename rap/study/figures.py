@@ -6,9 +6,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from rap.model import System
-from rap.optimize import frontier
-from rap.plots import COLOURS, plot_frontier
-from rap.quantities import plain
+from rap.model.quantities import plain
+from rap.questions.optimize import frontier
+from rap.results.plots import COLOURS, plot_frontier
 from rap.study import records
 from rap.study.audit import Audit
 from rap.study.results import Study

@@ -11,7 +11,7 @@ from rap.bundle import SYSTEMS
 from rap.errors import InputError
 from rap.files.loading import load, locate
 from rap.model import System
-from rap.quantities import exact, listed, probability
+from rap.model.quantities import exact, listed, probability
 from rap.study import paper
 
 OWN_TARGETS = (0.9, 0.99, 0.999)  # for a system that the paper lacks

@@ -8,7 +8,7 @@ import numpy as np
 from numpy import ndarray
 
 from rap.model import System
-from rap.optimize import request
+from rap.questions.optimize import request
 from rap.solvers import rmodp
 from rap.solvers.goals import LeastCost
 from rap.solvers.problem import Problem

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from rap.bundle import DATA
-from rap.quantities import plain
+from rap.model.quantities import plain
 from rap.study.exhibits import Cell, Exhibit, Prose, Rows, series
 
 SOLVERS = {

@@ -5,12 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from rap.display import reliability_text
 from rap.errors import InputError
-from rap.evaluation import evaluate
 from rap.files.loading import load
-from rap.optimize import frontier, maximize_reliability, minimize_cost
-from rap.quantities import counted, plain
+from rap.model.quantities import counted, plain
+from rap.questions.optimize import frontier, maximize_reliability, minimize_cost
+from rap.results.display import reliability_text
+from rap.results.evaluation import evaluate
 from rap.study.exhibits import Exhibit, Notes, series
 from rap.study.parameters import collected_warnings
 

@@ -6,9 +6,9 @@ from functools import cache
 import pandas as pd
 
 from rap.model import System
+from rap.questions.sweeps import sweep
 from rap.study import paper
 from rap.study.parameters import Entry, collected_warnings, read_entries, read_epsilons
-from rap.sweeps import sweep
 
 OWN_TIME_LIMIT = 10  # seconds for each solve of a user's system, which may be far beyond the paper's method
 

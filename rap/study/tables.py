@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from rap.display import reliability_text
-from rap.notation import read_terms, write_terms
-from rap.quantities import plain
+from rap.model.notation import read_terms, write_terms
+from rap.model.quantities import plain
+from rap.results.display import reliability_text
 from rap.study import paper
 from rap.study.exhibits import Cell, Exhibit, Notes, series
 from rap.study.results import OWN_TIME_LIMIT, Study

@@ -6,9 +6,9 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 
-from rap.evaluation import Evaluator
 from rap.model import System
-from rap.optimize import request
+from rap.questions.optimize import request
+from rap.results.evaluation import Evaluator
 from rap.solvers.dominance import undominated
 from rap.solvers.rmodp import Partition
 

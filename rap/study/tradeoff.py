@@ -8,8 +8,8 @@ from string import Template
 
 import pandas as pd
 
-from rap.display import reliability_text
-from rap.quantities import plain
+from rap.model.quantities import plain
+from rap.results.display import reliability_text
 from rap.study import paper, records
 from rap.study.exhibits import Exhibit
 from rap.study.parameters import read_epsilons

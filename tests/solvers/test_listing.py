@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import rap
-from rap.optimize import request
+from rap.questions.optimize import request
 from rap.solvers import listing
 from tests.oracle import configuration
 

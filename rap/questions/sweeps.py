@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from rap.errors import InfeasibleError, InputError, StoppedError
 from rap.files.loading import load
 from rap.model import System
-from rap.optimize import request
-from rap.quantities import exact, listed, probability
+from rap.model.quantities import exact, listed, probability
+from rap.questions.optimize import request
 
 if TYPE_CHECKING:
     import pandas as pd

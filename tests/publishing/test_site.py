@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import rap
-from rap.study.site import Site
+from rap.publishing.site import Site
 
 
 def built(tmp_path, **pages):

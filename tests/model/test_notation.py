@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rap
-from rap.notation import read_design, write_design
+from rap.model.notation import read_design, write_design
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=200)
 TOY = rap.load("toy")

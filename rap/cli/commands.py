@@ -17,14 +17,14 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 import rap
-from rap.arguments import parser
-from rap.display import visible
+from rap.cli.arguments import parser
 from rap.errors import BuildError, InfeasibleError, InputError, StoppedError
 from rap.files.example import write_example
 from rap.files.loading import is_input
 from rap.files.writing import as_csv, check_writable, csv_bytes, replace_files
-from rap.optimize import front_table, request
-from rap.quantities import counted, exact, plain, probability, quoted
+from rap.model.quantities import counted, exact, plain, probability, quoted
+from rap.questions.optimize import front_table, request
+from rap.results.display import visible
 
 if TYPE_CHECKING:
     from rap.solvers.request import Request
@@ -110,7 +110,7 @@ def _init(arguments: Namespace) -> None:
 
 
 def _book(arguments: Namespace) -> None:
-    from rap.study.build import build_book
+    from rap.publishing.build import build_book
 
     print(build_book(arguments.out, arguments.epsilon, arguments.system or [], arguments.target))
 

@@ -6,9 +6,9 @@ import textwrap
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from rap.display import visible
 from rap.errors import InputError
-from rap.results import Evaluation, Solution, Unit
+from rap.results.display import visible
+from rap.results.records import Evaluation, Solution, Unit
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,8 +4,8 @@ import random
 from fractions import Fraction
 
 from rap.errors import InputError
-from rap.model import Subsystem, System, Version
-from rap.quantities import exact, listed, whole
+from rap.model.quantities import exact, listed, whole
+from rap.model.system import Subsystem, System, Version
 
 
 def generate(

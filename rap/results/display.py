@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from decimal import ROUND_DOWN, Decimal
 from typing import NamedTuple
 
-from rap.quantities import plain
+from rap.model.quantities import plain
 
 
 class Table(NamedTuple):

@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any
 
 from rap.errors import InputError
-from rap.quantities import Number, exact, listed, plain, quoted, whole
+from rap.model.quantities import Number, exact, listed, plain, quoted, whole
 
 Pairs = Mapping[Any, Number] | Iterable[tuple[Any, Number]]
 Counts = tuple[tuple[int, ...], ...]  # a design: the units of each version, for each subsystem

@@ -7,7 +7,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import rap
-from rap.display import reliability_text
+from rap.results.display import reliability_text
 
 HOSTILE = "<script>$\\frac$\x1b[2J"
 SYSTEM = rap.System([rap.Subsystem(HOSTILE, [rap.Version(HOSTILE, 1, {1: 0.9})])], 1)

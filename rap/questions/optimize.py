@@ -10,8 +10,9 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from rap.errors import InputError
-from rap.model import MAX_UNITS, System, checked
-from rap.quantities import Number, exact, plain, probability, quoted, whole
+from rap.model import MAX_UNITS, System
+from rap.model.quantities import Number, exact, plain, probability, quoted, whole
+from rap.model.system import checked
 from rap.results import Solution
 
 if TYPE_CHECKING:

@@ -13,10 +13,10 @@ import nbformat
 
 from rap.bundle import ROOT, SYSTEMS
 from rap.files.loading import SUFFIXES, locate
+from rap.publishing.notebooks import finish, isolated, run_notebooks, say, start
+from rap.publishing.site import Site
 from rap.study import paper
-from rap.study.notebooks import finish, isolated, run_notebooks, say, start
 from rap.study.parameters import read_entries, read_epsilons
-from rap.study.site import Site
 
 _EMBEDDED_FILE = re.compile(r'download="([\w.-]+)" href="data:text/plain;base64,([^"]*)"')
 

@@ -3,9 +3,9 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
-from rap import display
-from rap.display import Block, Table, reliability_text
-from rap.quantities import plain
+from rap.model.quantities import plain
+from rap.results import display
+from rap.results.display import Block, Table, reliability_text
 
 Status = Literal["optimal", "within_epsilon", "stopped"]
 

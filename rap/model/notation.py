@@ -8,8 +8,8 @@ import json
 import re
 
 from rap.errors import InputError
-from rap.model import MAX_UNITS, Counts, Subsystem, System
-from rap.quantities import counted, quoted
+from rap.model.quantities import counted, quoted
+from rap.model.system import MAX_UNITS, Counts, Subsystem, System
 
 _PLAIN_NAME = re.compile(r"\w[\w./-]*")
 _TERM = re.compile(r'[\s,;]*+(?P<plus>\+?+)\s*+(?P<name>"(?:[^"\\]|\\.)*+"|[^()+"]++)\s*+\(\s*(?P<count>[0-9]+)\s*\)')

@@ -23,10 +23,11 @@ from typing import Any
 import numpy as np
 
 from rap.errors import InputError
-from rap.model import Counts, Subsystem, System, checked
-from rap.notation import read_design, write_units
-from rap.quantities import grain, quoted, steps
-from rap.results import Evaluation, LevelRisk, SubsystemRisk, Unit
+from rap.model import Counts, Subsystem, System
+from rap.model.notation import read_design, write_units
+from rap.model.quantities import grain, quoted, steps
+from rap.model.system import checked
+from rap.results.records import Evaluation, LevelRisk, SubsystemRisk, Unit
 
 States = list[tuple[int, Any]]  # capacities in steps, with their probabilities
 

@@ -8,7 +8,7 @@ import pytest
 import relibmss
 
 import rap
-from rap.notation import write_design
+from rap.model.notation import write_design
 from tests.oracle import distribution, point_of, random_system
 
 

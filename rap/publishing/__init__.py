@@ -1,0 +1,1 @@
+"""From notebooks to a site: papermill, Sphinx, and the folder that readers open."""
