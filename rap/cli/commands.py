@@ -18,15 +18,18 @@ from typing import TYPE_CHECKING
 
 import rap
 from rap.cli.arguments import parser
+from rap.cli.output import print_result, printable_design
 from rap.errors import BuildError, InfeasibleError, InputError, StoppedError
 from rap.files.example import write_example
 from rap.files.loading import is_input
-from rap.files.writing import as_csv, check_writable, csv_bytes, replace_files
+from rap.files.writing import Rows, as_csv, check_writable, csv_bytes, replace_files
 from rap.model.quantities import counted, exact, plain, probability, quoted
 from rap.questions.optimize import front_table, request
 from rap.results.display import visible
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from rap.solvers.request import Request
 
 _PLOT_FORMATS = (".png", ".svg", ".pdf")
@@ -65,12 +68,12 @@ def _solve(arguments: Namespace) -> None:
     goal = exact(arguments.budget, "the budget") if by_budget else probability(arguments.reliability, "the target")
     with _search(arguments) as search:
         solution = search.most_reliable(goal) if by_budget else search.least_cost(goal)
-    print(json.dumps(solution.to_dict(), indent=2) if arguments.json else solution)
+    print_result(solution, arguments.json)
 
 
 def _evaluate(arguments: Namespace) -> None:
     evaluation = rap.evaluate(_system(arguments), arguments.design)
-    print(json.dumps(evaluation.to_dict(), indent=2) if arguments.json else evaluation)
+    print_result(evaluation, arguments.json)
 
 
 def _frontier(arguments: Namespace) -> None:
@@ -84,8 +87,7 @@ def _frontier(arguments: Namespace) -> None:
             raise InputError(f"cannot write {path}: it is part of the system; choose another name")
     with _search(arguments) as search:
         front = front_table(search, arguments.lowest, arguments.highest)
-    rows = [front.columns, *front.itertuples(index=False)]
-    files = {arguments.out: csv_bytes(rows)} if arguments.out else {}
+    files = {arguments.out: csv_bytes(_rows(front))} if arguments.out else {}
     if arguments.plot:
         from matplotlib.figure import Figure
 
@@ -101,7 +103,11 @@ def _frontier(arguments: Namespace) -> None:
         written = visible(" and ".join(map(str, files)))
         print(f"{counted(len(front), 'design')} costing {costs}, status {front.attrs['status']}. Wrote {written}.")
     else:
-        print(as_csv(rows), end="")
+        print(as_csv(_rows(front.assign(design=front.design.map(printable_design)))), end="")
+
+
+def _rows(table: pd.DataFrame) -> Rows:
+    return [table.columns, *table.itertuples(index=False)]
 
 
 def _init(arguments: Namespace) -> None:

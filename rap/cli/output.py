@@ -1,0 +1,30 @@
+"""Print results so that their designs read back, whatever the encoding of standard output."""
+
+import codecs
+import json
+import sys
+from dataclasses import replace
+
+from rap.model.notation import read_terms, write_terms
+from rap.results import Evaluation, Solution
+
+
+def print_result(result: Solution | Evaluation, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(result.to_dict(), indent=2))
+    else:
+        print(replace(result, design=printable_design(result.design)))
+
+
+def printable_design(design: str) -> str:
+    """The same design, in ASCII unless standard output is Unicode.
+
+    Even a letter that the code page has is escaped, because whoever reads the output may assume another encoding.
+    """
+    if design.isascii() or codecs.lookup(sys.stdout.encoding or "utf-8").name.startswith("utf"):
+        return design
+    return " ".join("+".join(_ascii_term(*term) for term in terms) for terms in read_terms(design))
+
+
+def _ascii_term(name: str, count: int) -> str:
+    return write_terms([(name, count)]) if name.isascii() else f"{json.dumps(name)}({count})"
