@@ -47,7 +47,9 @@ def machine() -> dict[str, Any]:
     import pyscipopt
 
     cpuinfo = Path("/proc/cpuinfo")
-    models = [line for line in cpuinfo.read_text().splitlines() if "model name" in line] if cpuinfo.exists() else []
+    models = (
+        [line for line in cpuinfo.read_text("utf-8").splitlines() if "model name" in line] if cpuinfo.exists() else []
+    )
     return {
         "date": date.today().isoformat(),
         "processor": models[0].partition(":")[2].strip() if models else platform.processor(),

@@ -61,7 +61,7 @@ def measure(solver: str, cases: list[Case]) -> list[dict[str, Any]]:
 
 def _peak_mebibytes() -> float:
     status = Path("/proc/self/status")  # on Linux, getrusage starts from the parent's peak
-    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text("utf-8")) if status.exists() else None
     return int(peak[1]) / 2**10 if peak else resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 

@@ -21,7 +21,7 @@ def page(name):
 @pytest.mark.parametrize("name", ["README.md", "book/rerun.md", "book/reference/api.md"])
 def test_the_python_examples_run(name, tmp_path):
     [example] = re.findall(r"```python\n(.*?)```", page(name), re.DOTALL)
-    (tmp_path / "example.py").write_text(example)
+    (tmp_path / "example.py").write_text(example, "utf-8")
     assert subprocess.run([sys.executable, tmp_path / "example.py"]).returncode == 0
 
 

@@ -61,7 +61,7 @@ def isolated(workshop: Path) -> dict[str, str]:
     kernel = workshop / "jupyter" / "kernels" / "python3"
     kernel.mkdir(parents=True, exist_ok=True)
     launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-    (kernel / "kernel.json").write_text(json.dumps(_KERNEL | {"argv": launch}))
+    (kernel / "kernel.json").write_text(json.dumps(_KERNEL | {"argv": launch}), "utf-8")
     return {key: value for key, value in os.environ.items() if key != "MPLBACKEND"} | {
         "JUPYTER_PATH": str(workshop / "jupyter"),
         "IPYTHONDIR": str(workshop / "jupyter"),

@@ -35,7 +35,7 @@ def runs() -> pd.DataFrame:
 
 
 def machine() -> Prose:
-    about = json.loads((DATA / "benchmark" / "machine.json").read_text())
+    about = json.loads((DATA / "benchmark" / "machine.json").read_text("utf-8"))
     versions = ", ".join(f"{name} {version}" for name, version in about["versions"].items())
     return Prose(
         f"Recorded on {about['date']}: {about['processor']}, {about['cores']} cores, {about['memory_gib']} GiB, "

@@ -59,9 +59,9 @@ def test_frontier_writes_both_files_or_neither(run, tmp_path):
     assert run(*command, "--out", table, "--plot", tmp_path / "front.png")[0] == 0
     pd.testing.assert_frame_equal(pd.read_csv(table), rap.frontier(rap.load("toy"), 0.8, 0.99))
     assert (tmp_path / "front.png").read_bytes().startswith(b"\x89PNG")
-    table.write_text("earlier")
+    table.write_text("earlier", "utf-8")
     assert run(*command, "--out", table, "--plot", tmp_path / "missing" / "front.png")[0] == 2
-    assert table.read_text() == "earlier"
+    assert table.read_text("utf-8") == "earlier"
 
 
 def test_frontier_never_overwrites_its_input(run, tmp_path):

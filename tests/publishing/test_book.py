@@ -20,7 +20,7 @@ def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("book")
     plant = shutil.copytree(SYSTEMS / "waterworks", folder / "my $plant$")
     command = [sys.executable, "-m", "rap", "book", "--epsilon", "0.3", "0.7", "--system", plant, "--out", folder]
-    result = subprocess.run(command, capture_output=True, text=True)
+    result = subprocess.run(command, capture_output=True, encoding="utf-8")
     assert result.returncode == 0, result.stderr
     assert result.stdout == f"{folder / 'html' / 'index.html'}\n"
     return folder / "html"

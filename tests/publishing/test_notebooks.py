@@ -24,7 +24,9 @@ def checkout(tmp_path):
 
 def python(checkout, *arguments):
     environment = os.environ | {"PYTHONPATH": str(checkout)}
-    return subprocess.run([sys.executable, *arguments], cwd=checkout, env=environment, capture_output=True, text=True)
+    return subprocess.run(
+        [sys.executable, *arguments], cwd=checkout, env=environment, capture_output=True, encoding="utf-8"
+    )
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -33,12 +35,12 @@ def test_a_notebook_is_stored_with_its_outputs(path):
     cells = [cell for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "code"]
     assert all(cell.execution_count for cell in cells)
     assert any(cell.outputs for cell in cells)
-    assert not re.search(r"nbval-|NBVAL_|site-packages|/tmp/|/home/", path.read_text())
+    assert not re.search(r"nbval-|NBVAL_|site-packages|/tmp/|/home/", path.read_text("utf-8"))
 
 
 def test_nbval_fails_when_one_price_changes(checkout):
     prices = checkout / "data" / "systems" / "lev4" / "components.csv"
-    prices.write_text(prices.read_text().replace("3,1,0.214,", "3,1,0.215,"))
+    prices.write_text(prices.read_text("utf-8").replace("3,1,0.214,", "3,1,0.215,"), "utf-8")
     result = python(checkout, "-m", "pytest", "--nbval", "--nbval-current-env", "notebooks/tables.ipynb")
     assert result.returncode == 1
     assert "Cell outputs differ" in result.stdout
@@ -49,7 +51,7 @@ def test_plain_papermill_makes_a_design_report(tmp_path):
     command = ["-m", "papermill", ROOT / "notebooks" / "your_system.ipynb", "report.ipynb"]
     parameters = ["-p", "system", "fyffe", "-p", "budget", "130", "-p", "limits", "weight=191"]
     assert python(tmp_path, *command, *parameters).returncode == 0
-    assert "0.986811" in (tmp_path / "report.ipynb").read_text()
+    assert "0.986811" in (tmp_path / "report.ipynb").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
@@ -68,7 +70,7 @@ def test_a_failed_build_says_why_and_keeps_the_previous_site(checkout, cell, mes
     notebook.cells = [nbformat.v4.new_markdown_cell("# Title"), cell]
     nbformat.write(notebook, checkout / "notebooks" / "index.ipynb")
     (checkout / "book").mkdir()
-    (checkout / "book" / "_toc.yml").write_text("format: jb-book\nroot: index\n")
+    (checkout / "book" / "_toc.yml").write_text("format: jb-book\nroot: index\n", "utf-8")
     (checkout / "book" / "references.bib").touch()
     (checkout / "_build" / "html").mkdir(parents=True)
     (checkout / "_build" / "html" / "earlier.html").touch()

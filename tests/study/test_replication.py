@@ -38,7 +38,7 @@ def test_the_methods_agree_on_all_36_cases():
 def test_the_approximate_costs(audit):
     assert (len(audit.cells), audit.cells["agrees"].sum(), audit.cells["misprinted"].sum()) == (108, 98, 3)
     assert audit.cells["error"].between(0, audit.cells["epsilon"]).all()
-    readme = (ROOT / "README.md").read_text()
+    readme = (ROOT / "README.md").read_text("utf-8")
     assert "98 of 108" in readme
     assert "33 of 36" in readme
 
@@ -129,5 +129,7 @@ def test_the_provenance_counts_the_versions_that_printed_designs_use(name, audit
     used = {(u.subsystem, u.version) for design in designs for u in rap.evaluate(rap.load(name), design).units}
     parts = pd.read_csv(SYSTEMS / name / "components.csv", dtype=str)
     assert used == set(parts.query("in_a_printed_design == 'yes'")[["subsystem", "version"]].itertuples(index=False))
-    [row] = [line for line in (SYSTEMS / "PROVENANCE.md").read_text().splitlines() if line.startswith(f"| {name}")]
+    [row] = [
+        line for line in (SYSTEMS / "PROVENANCE.md").read_text("utf-8").splitlines() if line.startswith(f"| {name}")
+    ]
     assert row.endswith(f"| {len(parts)} | {len(used)} |")
