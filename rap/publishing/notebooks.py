@@ -1,4 +1,4 @@
-"""Run the notebooks through papermill. As a program, it refreshes their stored outputs."""
+"""Run the notebooks through papermill. As a program, it stores fresh outputs in those named, or in all."""
 
 import json
 import os
@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import nbformat
@@ -25,12 +25,15 @@ _WARM_UP = "import rap.solvers.kernels, matplotlib.font_manager"
 _LAST_LINES = 25
 
 
-def run_notebooks(workshop: Path, parameters: Mapping[str, object]) -> dict[str, nbformat.NotebookNode]:
-    """Run every notebook in the folder `workshop`, giving each the parameters that it declares."""
+def run_notebooks(
+    workshop: Path, parameters: Mapping[str, object], names: Sequence[str] = ()
+) -> dict[str, nbformat.NotebookNode]:
+    """Run the named notebooks, or all, in the folder `workshop`, giving each the parameters that it declares."""
     environment = isolated(workshop)
     say("Preparing the solvers (the first time, this compiles them)")
     finish("the solvers", start([sys.executable, "-c", _WARM_UP], workshop, environment), workshop)
-    waiting = sorted((ROOT / "notebooks").glob("*.ipynb"), key=lambda path: path.stat().st_size)
+    sources = [ROOT / "notebooks" / f"{name}.ipynb" for name in names] or (ROOT / "notebooks").glob("*.ipynb")
+    waiting = sorted(sources, key=lambda path: path.stat().st_size)
     running: dict[str, Job] = {}
     total, done = len(waiting), {}
     try:
@@ -116,5 +119,5 @@ def _tidied(name: str, notebook: nbformat.NotebookNode) -> nbformat.NotebookNode
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        ran = run_notebooks(Path(folder), {})
+        ran = run_notebooks(Path(folder), {}, sys.argv[1:])
     replace_files({ROOT / "notebooks" / name: f"{nbformat.writes(nb)}\n".encode() for name, nb in ran.items()})
