@@ -16,6 +16,7 @@ from rap.questions.optimize import request
 
 if TYPE_CHECKING:
     import pandas as pd
+    from distributed import Client
 
 _RESULTS = ("cost", "reliability", "unreliability", "bound", "design", "seconds", "states", "largest_front")
 _OPTIONS = ("max_units", "limits", "time_limit", "memory_limit", "method")
@@ -34,7 +35,7 @@ def sweep(
     systems: Any,
     targets: Any,
     epsilons: Any = 0,
-    executor: Executor | None = None,
+    executor: Executor | Client | None = None,
     *,
     mixing: Any = True,
     progress: bool | None = None,
@@ -51,7 +52,7 @@ def sweep(
     epsilons
         One or several cost errors.
     executor
-        Any `concurrent.futures.Executor`, such as a process pool or Dask's ``client.get_executor()``.
+        Any `concurrent.futures.Executor`, such as a process pool, or a Dask ``Client``. It is left open.
     mixing
         True, False, or a list of both.
     progress
@@ -77,8 +78,7 @@ def sweep(
 
     if unknown := sorted(options.keys() - set(_OPTIONS)):
         raise InputError(f"sweep has no option {unknown[0]!r}; it takes epsilons, mixing, {', '.join(_OPTIONS)}")
-    if executor is not None and not hasattr(executor, "submit"):
-        raise InputError("the executor must be a concurrent.futures.Executor, such as ProcessPoolExecutor(4)")
+    pool = _as_executor(executor)
     if isinstance(systems, pd.DataFrame):
         raise InputError("sweep takes systems; make one from a DataFrame with rap.load")
     errors = [exact(epsilon, "epsilon") for epsilon in listed(epsilons)]
@@ -94,9 +94,21 @@ def sweep(
             cases += [_Case(system, mode, target, error, options) for target in goals for error in errors]
 
     shown = (sys.stderr.isatty() or "ipykernel" in sys.modules) if progress is None else progress
-    rows = dict(tqdm(_run(cases, executor), total=len(cases), unit="solve", disable=not shown, delay=not progress))
+    rows = dict(tqdm(_run(cases, pool), total=len(cases), unit="solve", disable=not shown, delay=not progress))
     columns = ["system", "mixing", "target", "epsilon", "status", *_RESULTS, "message"]
     return pd.DataFrame([rows[index] for index in range(len(cases))], columns=columns)
+
+
+def _as_executor(given: Any) -> Executor | None:
+    if isinstance(given, type) or not (given is None or hasattr(given, "submit")):
+        raise InputError(
+            "the executor must be a concurrent.futures.Executor, such as ProcessPoolExecutor(4), or a Dask client"
+        )
+    if hasattr(given, "get_executor"):
+        # A Dask client's own futures are not the standard library's. Without pure=False, it would
+        # answer a repeated case from its cache, with the earlier time.
+        return given.get_executor(pure=False)
+    return given
 
 
 def _run(cases: list[_Case], executor: Executor | None) -> Iterator[tuple[int, dict[str, Any]]]:

@@ -36,4 +36,12 @@ def test_a_dask_cluster_gives_the_serial_result():
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
-        pd.testing.assert_frame_equal(small_sweep(client.get_executor()), small_sweep())
+        for executor in (client, client.get_executor()):
+            pd.testing.assert_frame_equal(small_sweep(executor), small_sweep())
+        assert list(rap.sweep("toy", [0.9, 0.9], executor=client).status) == ["optimal"] * 2
+
+
+@pytest.mark.parametrize("executor", [4, "dask", ProcessPoolExecutor])
+def test_what_is_not_an_executor_is_refused(executor):
+    with pytest.raises(rap.InputError, match="or a Dask client"):
+        rap.sweep("toy", 0.9, executor=executor)
