@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import textwrap
+import unicodedata
 from itertools import groupby
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,7 @@ from rap.results.records import Evaluation, Solution, Unit
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
+    from matplotlib.lines import Line2D
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -20,6 +22,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 _MOST_BLOCKS = 8  # a larger subsystem gets one block for each version
 _PER_ROW = 6
 _WIRE = {"color": "0.25", "linewidth": 1.2, "zorder": 1}
+_ZERO_WIDTH = "\u200b"
 
 
 def plot_design(result: Solution | Evaluation, ax: Axes | None = None) -> Axes:
@@ -32,6 +35,8 @@ def plot_design(result: Solution | Evaluation, ax: Axes | None = None) -> Axes:
     ax
         The axes to draw on, and to return. By default those of a new figure.
     """
+    from rap.results.fonts import make_legible
+
     if not isinstance(result, Solution | Evaluation):
         raise InputError("plot_design takes a solution or an evaluation; for a design's text, call evaluate first")
     stages = [(name, _blocks(list(units))) for name, units in groupby(result.units, lambda unit: unit.subsystem)]
@@ -39,8 +44,10 @@ def plot_design(result: Solution | Evaluation, ax: Axes | None = None) -> Axes:
     columns, rows = min(len(stages), per_row), -(-len(stages) // per_row)
     pitch = max(len(blocks) for _, blocks in stages) + 1.6
     ax = _axes(ax, max(1.55 * columns, 3), 0.42 * pitch * rows)
+    earlier = len(ax.texts)
     for index, (name, blocks) in enumerate(stages):
         _draw_stage(ax, index % per_row, -(index // per_row) * pitch, name, blocks, pitch)
+    make_legible(list(ax.texts)[earlier:])
     ax.set(xlim=(-0.55, columns - 0.45), ylim=(-(rows - 0.5) * pitch + 0.5, pitch / 2 + 0.5))
     ax.set_axis_off()
     return ax
@@ -65,7 +72,7 @@ def plot_frontier(front: pd.DataFrame, ax: Axes | None = None, *, label: str | N
     ax = _axes(ax, 6.4, 4)
     colour = COLOURS[len(ax.lines) % len(COLOURS)]
     marker = "o" if len(front) <= 60 else ""
-    ax.step(front["cost"], front["reliability"], where="post", color=colour, marker=marker, markersize=3, label=label)
+    [line] = ax.step(front["cost"], front["reliability"], where="post", color=colour, marker=marker, markersize=3)
     least, most = 1 - front["reliability"].max(), 1 - front["reliability"].min()
     if 0 < 5 * least < most < 0.5:
         multiples = (1, 2, 5) if most < 1e3 * least else (1,)
@@ -76,9 +83,19 @@ def plot_frontier(front: pd.DataFrame, ax: Axes | None = None, *, label: str | N
     ax.set(xlabel="Cost", ylabel="Reliability")
     ax.grid(True, alpha=0.25)
     if label:
-        for text in ax.legend().get_texts():
-            text.set_parse_math(False)
+        _add_to_legend(ax, line, str(label))
     return ax
+
+
+def _add_to_legend(ax: Axes, line: Line2D, label: str) -> None:
+    from rap.results.fonts import make_legible
+
+    # Matplotlib leaves a label that starts with _ out of every legend, the user's later ones too.
+    line.set_label(_ZERO_WIDTH + label if label.startswith("_") else label)
+    texts = ax.legend().get_texts()
+    for text in texts:
+        text.set(text=text.get_text().removeprefix(_ZERO_WIDTH), parse_math=False)
+    make_legible(texts)
 
 
 def _axes(given: Axes | None, width: float, height: float) -> Axes:
@@ -105,7 +122,9 @@ def _blocks(units: list[Unit]) -> list[tuple[str, str]]:
 
 
 def _fitted(name: str, width: int) -> str:
-    lines = textwrap.wrap(visible(name), width)
+    """The name on at most two lines of `width` columns, of which an East Asian letter takes two."""
+    padded = "".join(letter + "\0" * (unicodedata.east_asian_width(letter) in "WF") for letter in visible(name))
+    lines = [line for part in textwrap.wrap(padded, width) if (line := part.replace("\0", ""))]
     return "\n".join(lines[:2]) + ("…" if len(lines) > 2 else "")
 
 
