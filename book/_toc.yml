@@ -16,6 +16,7 @@ parts:
       - file: rerun
   - caption: Reference
     chapters:
+      - file: reference/install
       - file: reference/command-line
       - file: reference/files
       - file: reference/api
