@@ -5,12 +5,13 @@ Every class checks its input and stores exact fractions, so a model that exists 
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
 from rap.errors import InputError
 from rap.model.quantities import Number, exact, listed, plain, quoted, whole
+from rap.model.reading import Reading
 
 Pairs = Mapping[Any, Number] | Iterable[tuple[Any, Number]]
 Counts = tuple[tuple[int, ...], ...]  # a design: the units of each version, for each subsystem
@@ -132,11 +133,17 @@ class System:
         A `Demand`, or anything that makes one.
     name
         Its name in tables.
+
+    Attributes
+    ----------
+    reading
+        What `rap.load` read, or None for a system built in code. It has no part in equality.
     """
 
     subsystems: tuple[Subsystem, ...]
     demand: Demand
     name: str
+    reading: Reading | None = field(default=None, init=False, compare=False)
 
     def __init__(self, subsystems: Iterable[Subsystem], demand: Demand | Pairs | Number, name: str = "system") -> None:
         _store(self, subsystems=_members(subsystems, Subsystem, "the system"), name=str(name))
@@ -146,6 +153,12 @@ class System:
         versions = sum(len(subsystem.versions) for subsystem in self.subsystems)
         sizes = f"subsystems={len(self.subsystems)}, versions={versions}, levels={len(self.demand.levels)}"
         return f"System({self.name!r}, {sizes})"
+
+
+def with_reading(system: System, reading: Reading) -> System:
+    """Attach its record to a system that has just been read."""
+    _store(system, reading=reading)
+    return system
 
 
 def checked(system: object) -> System:

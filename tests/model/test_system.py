@@ -4,6 +4,8 @@ from fractions import Fraction
 import pytest
 
 import rap
+from rap.model.reading import Reading
+from rap.model.system import with_reading
 
 
 def test_leftover_probability_belongs_to_capacity_zero():
@@ -55,3 +57,12 @@ def test_the_stand_ins_are_what_their_documented_seeds_give():
     }
     for name, system in generated.items():
         assert (rap.load(name).subsystems, rap.load(name).demand) == (system.subsystems, system.demand)
+
+
+def test_the_record_of_reading_is_pickled_but_not_compared(single):
+    plain = single((1, {100: 0.9}))
+    read = with_reading(single((1, {100: 0.9})), Reading("load.csv", "MW", 24, 100, 100, "24 rows"))
+    assert (read, hash(read)) == (plain, hash(plain))
+    assert pickle.loads(pickle.dumps(read)).reading.hours == 24
+    assert "reading" not in vars(plain)  # as in a pickle of release 1.0
+    assert pickle.loads(pickle.dumps(plain)).reading is None
