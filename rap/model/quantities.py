@@ -19,19 +19,19 @@ def exact(value: Number, what: str, *, denoise: bool = False) -> Fraction:
 
     `denoise` keeps the 15 digits that a spreadsheet shows, which turns 0.30000000000000004 into 0.3.
     """
-    if isinstance(value, Fraction):
+    if not isinstance(value, Decimal) and isinstance(value, Fraction):  # the first test is much the quicker
         number = value
     else:
         try:
-            decimal = Decimal(str(value).strip())
+            decimal = value if isinstance(value, Decimal) else Decimal(str(value).strip())
         except (InvalidOperation, ValueError):
             raise InputError(f"{what} must be a number such as 0.99, not {quoted(value)}") from None
         if not decimal.is_finite():
             raise InputError(f"{what} must be a finite number, not {value}")
         if decimal and abs(decimal.adjusted()) > _LARGEST_EXPONENT:
             raise InputError(f"{what} must be 0 or lie between 1e-100 and 1e100, not {decimal:.3g}")
-        number = Fraction(_SPREADSHEET.plus(decimal) if denoise else decimal)
-    if number < 0:
+        number = Fraction(*(_SPREADSHEET.plus(decimal) if denoise else decimal).as_integer_ratio())
+    if number.numerator < 0:
         raise InputError(f"{what} must not be negative, but is {plain(number)}")
     return number
 

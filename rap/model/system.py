@@ -3,6 +3,7 @@
 Every class checks its input and stores exact fractions, so a model that exists is a valid one.
 """
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -44,14 +45,15 @@ class Version:
 
     def __init__(self, name: str, cost: Number, states: Pairs, resources: Pairs = ()) -> None:
         where = f"version {quoted(name)}:"
-        chances = _added_up(states, f"{where} capacity", f"{where} probability")
+        capacities, weights = _added_up(states, f"{where} capacity", f"{where} probability")
+        chances = dict(zip(capacities, map(Fraction, weights)))
         total = sum(chances.values(), Fraction(0))
         if total > 1 + ROUNDING:
             raise InputError(f"{where} the probabilities add up to {plain(total)}, which is more than 1")
         if total > 1 - _NOISE:
             chances = {capacity: chance / total for capacity, chance in chances.items()}
         else:
-            chances[Fraction(0)] += 1 - total
+            chances[Fraction(0)] = chances.get(Fraction(0), 0) + 1 - total
         used = ((str(key), _amount(amount, f"{where} {key}")) for key, amount in _items(resources, where))
         _store(self, name=_name(name, "version"), cost=_amount(cost, f"{where} cost"))
         _store(self, states=tuple(sorted(chances.items())), resources=tuple(used))
@@ -114,11 +116,12 @@ class Demand:
 
     def __init__(self, durations: Pairs | Number) -> None:
         pairs = [(durations, 1)] if isinstance(durations, str) or not isinstance(durations, Iterable) else durations
-        by_level = _added_up(pairs, "a demand level", "a duration")
-        if not by_level:
+        levels, weights = _added_up(pairs, "a demand level", "a duration")
+        if not levels:
             raise InputError("the demand needs at least one level with a duration above 0")
-        total, levels = sum(by_level.values()), tuple(sorted(by_level))
-        _store(self, levels=levels, probabilities=tuple(by_level[level] / total for level in levels))
+        total = sum(weights)
+        shares = {weight: Fraction(weight, total) for weight in set(weights)}
+        _store(self, levels=tuple(levels), probabilities=tuple(shares[weight] for weight in weights))
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -188,14 +191,22 @@ def _items(pairs: Pairs, what: str) -> list[tuple[Any, Number]]:
         raise InputError(f"{what} expected a mapping or a list of pairs, not {quoted(pairs)}") from None
 
 
-def _added_up(pairs: Pairs, key_name: str, weight_name: str) -> dict[Fraction, Fraction]:
-    """Add up the weights of repeated keys, and leave out keys with no weight."""
-    totals: dict[Fraction, Fraction] = defaultdict(Fraction)
-    for key, weight in _items(pairs, f"{key_name}:"):
-        number, share = _amount(key, key_name), exact(weight, weight_name)
-        if share:
-            totals[number] += share
-    return totals
+def _added_up(pairs: Pairs, key_name: str, weight_name: str) -> tuple[list[Fraction], list[Fraction | int]]:
+    """The keys that have any weight, in rising order, and the sum of the weights of each.
+
+    A demand may have 500,000 levels, and fractions are slow to hash, add and compare. So the keys are sorted as
+    whole multiples of one step, and counts stay integers.
+    """
+    items = _items(pairs, f"{key_name}:")
+    keys = [_amount(key, key_name) for key, _ in items]
+    weights = [weight if type(weight) is int and weight > 0 else exact(weight, weight_name) for _, weight in items]
+    denominator = math.lcm(*{key.denominator for key in keys})
+    multiples = [key.numerator * (denominator // key.denominator) for key in keys]
+    totals: dict[int, Fraction | int] = defaultdict(int)
+    for multiple, weight in zip(multiples, weights):
+        totals[multiple] += weight
+    rising, key_of = sorted(filter(totals.get, totals)), dict(zip(multiples, keys))
+    return [key_of[multiple] for multiple in rising], [totals[multiple] for multiple in rising]
 
 
 def _members(items: Iterable[Any], kind: type, owner: str) -> tuple[Any, ...]:
