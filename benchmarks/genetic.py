@@ -44,7 +44,7 @@ def evolve(case: Case, system: rap.System, seed: int) -> tuple[str | None, float
         def _evaluate(self, population: ndarray, out: dict, *_: object, **__: object) -> None:
             totals = np.sum([table[tuple(genes)] for table, genes in zip(tables, decode(population))], axis=0)
             risks = problem.risk(totals[:, 1:])
-            # Far from the target every risk is 1; hazards still differ, and give the search a slope.
+            # Far from the target every risk is 1; log losses still differ, and give the search a slope.
             out["F"], out["G"] = totals[:, 0], np.where(risks <= allowed, 0, totals[:, 1:] @ problem.weights)
 
     slots = 2 if case.mixing else 1
@@ -65,12 +65,12 @@ def evolve(case: Case, system: rap.System, seed: int) -> tuple[str | None, float
 
 
 def _tabulate(catalogue: Catalogue, cap: int) -> ndarray:
-    """[version, count, version, count]: the cost, and then the hazard at each level."""
+    """[version, count, version, count]: the cost, and then the log loss at each level."""
     top, counts = int(catalogue.levels[-1]), np.arange(cap + 1)
     chances = np.zeros((len(catalogue.prices), cap + 1, top))
     chances[:, 0, 0] = 1
     for ladder, first, last in zip(chances, catalogue.offsets, catalogue.offsets[1:]):
-        unit = np.bincount(catalogue.capacities[first:last], catalogue.odds[first:last])
+        unit = np.bincount(catalogue.capacities[first:last], catalogue.probabilities[first:last])
         for count in counts[1:]:
             ladder[count] = np.convolve(ladder[count - 1], unit)[:top]
     at_most = chances.cumsum(axis=2)

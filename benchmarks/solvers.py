@@ -23,8 +23,8 @@ from rap.solvers.configurations import Configurations
 from rap.solvers.dominance import undominated
 from rap.solvers.goals import LeastCost
 from rap.solvers.listing import Walk, Wanted
+from rap.solvers.monitor import Monitor, Stop
 from rap.solvers.problem import Problem
-from rap.solvers.watch import Stop, Watch
 
 _LISTING_SECONDS = 60
 _HUNG_SECONDS = _LISTING_SECONDS + 2 * TIME_LIMIT
@@ -99,24 +99,24 @@ def _undominated_configurations(problem: Problem, risk_cap: float) -> Configurat
     tables = []
     for index in range(len(problem.catalogues)):
         table = Walk(problem, index, Wanted(0 * anything, anything, risk_cap), problem.mixing, problem.max_units).run()
-        tables.append(table.take(undominated(problem, table.amounts, table.hazards)))
+        tables.append(table.take(undominated(problem, table.amounts, table.log_losses)))
     return Configurations.joined(tables)
 
 
 def _our_search(case: Case, problem: Problem, table: Configurations) -> Outcome:
     """`bounded` on the very configurations that SCIP is handed."""
     rap.minimize_cost(rap.load("lev4"), 0.9)
-    problem.watch = watch = Watch(TIME_LIMIT, MEMORY_LIMIT)
+    problem.monitor = monitor = Monitor(TIME_LIMIT, MEMORY_LIMIT)
     goal = LeastCost(problem, Fraction(str(case.target)), Fraction(0))
     with suppress(Stop):
         bounded.solve(goal, table)
-    seconds, status = watch.seconds, "optimal" if goal.bound >= goal.cost else "stopped"
+    seconds, status = monitor.seconds, "optimal" if goal.bound >= goal.cost else "stopped"
     design = None if goal.design is None else problem.text(goal.design)
-    return Outcome(status, seconds, design, goal.bound * float(problem.cost_step), watch.states)
+    return Outcome(status, seconds, design, goal.bound * float(problem.cost_step), monitor.states)
 
 
 def _scip(case: Case, problem: Problem, table: Configurations, *, nlp: bool) -> Outcome:
-    """A binary for each undominated configuration, a hazard for each level, and the target as a sum of exponentials.
+    """A binary for each undominated configuration, a log loss for each level, and the target as a sum of exponentials.
 
     SCIP is handed the configurations: the time is its search alone.
     """
@@ -130,10 +130,10 @@ def _scip(case: Case, problem: Problem, table: Configurations, *, nlp: bool) -> 
     for first, last in zip(table.starts, [*table.starts[1:], len(table)]):
         model.addCons(scip.quicksum(chosen[first:last]) == 1)
     met = []
-    for weight, column in zip(problem.weights, table.hazards.T):
-        hazard = model.addVar(lb=0)
-        model.addCons(scip.quicksum(value * x for value, x in zip(column, chosen)) <= hazard)
-        met.append(weight * scip.exp(-hazard))
+    for weight, column in zip(problem.weights, table.log_losses.T):
+        log_loss = model.addVar(lb=0)
+        model.addCons(scip.quicksum(value * x for value, x in zip(column, chosen)) <= log_loss)
+        met.append(weight * scip.exp(-log_loss))
     model.addCons(scip.quicksum(met) >= case.target)
     started = time.perf_counter()
     model.optimize()

@@ -136,7 +136,7 @@ def _search(arguments: Namespace) -> Iterator[Request]:
         nonlocal interrupted
         interrupted = True
         if search:
-            search.watch.interrupted = True
+            search.monitor.interrupted = True
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
     previous = signal.signal(signal.SIGINT, interrupt)
@@ -146,7 +146,7 @@ def _search(arguments: Namespace) -> Iterator[Request]:
                 system, not arguments.no_mixing, arguments.epsilon, arguments.max_units, limits,
                 arguments.time_limit, arguments.memory_limit, arguments.method,
             )  # fmt: skip
-        search.watch.interrupted = interrupted
+        search.monitor.interrupted = interrupted
         yield search
     finally:
         signal.signal(signal.SIGINT, previous)

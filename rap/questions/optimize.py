@@ -162,12 +162,12 @@ def request(
     error, resources = exact(epsilon, "epsilon"), _resources(system, limits or {})
 
     # Loading the solvers takes Numba a moment, and seconds on the first run. No limit counts that time.
+    from rap.solvers.monitor import Monitor
     from rap.solvers.request import Request
-    from rap.solvers.watch import Watch
 
-    watch = Watch(seconds, mebibytes)
-    watch.visible = bool(sys.stderr and sys.stderr.isatty())
-    return Request(system, bool(mixing), error, cap, resources, method, watch)
+    monitor = Monitor(seconds, mebibytes)
+    monitor.visible = bool(sys.stderr and sys.stderr.isatty())
+    return Request(system, bool(mixing), error, cap, resources, method, monitor)
 
 
 def _resources(system: System, limits: Mapping[str, Number]) -> dict[str, Fraction]:

@@ -128,7 +128,7 @@ def _solve(case: _Case) -> dict[str, Any]:
     row = {"system": case.system.name, "mixing": case.mixing}
     row |= {"target": float(case.target), "epsilon": float(case.epsilon)}
     search = request(case.system, case.mixing, case.epsilon, **case.options)
-    search.watch.visible = False
+    search.monitor.visible = False
     try:
         solution = search.least_cost(case.target)
     except (InfeasibleError, StoppedError, InputError) as error:

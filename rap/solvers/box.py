@@ -1,4 +1,4 @@
-"""A range for each level's total hazard, on which the risk is nearly linear.
+"""A range for each level's total log loss, on which the risk is nearly linear.
 
 1 - exp(-y) is concave, so on a range of y it lies above its chord and below its tangents. The chords turn
 the risk cap into one linear constraint that every design in the box obeys. A box that is a single point
@@ -15,7 +15,7 @@ from numpy import ndarray
 from rap.solvers.dominance import Slopes
 from rap.solvers.problem import TIE
 
-_LONGEST_STEP = 1.5  # beyond this much more hazard, most of a level is lost already
+_LONGEST_STEP = 1.5  # beyond this much more log_loss, most of a level is lost already
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Box:
 
     @cached_property
     def offset(self) -> float:
-        """The chords' estimate of the risk is ``offset + slopes @ hazards``."""
+        """The chords' estimate of the risk is ``offset + slopes @ log losses``."""
         return float(-np.expm1(-self.low) @ self.weights - self.slopes @ self.low)
 
     @property
@@ -43,9 +43,9 @@ class Box:
         """The gradient of the risk, anywhere in the box, lies between these. So do the chords' slopes."""
         return self.weights * np.exp(-self.high), self.weights * np.exp(-self.low)
 
-    def errors(self, hazards: ndarray) -> ndarray:
+    def errors(self, log_losses: ndarray) -> ndarray:
         """By how much each chord underestimates the risk at a point."""
-        rise = np.clip(hazards, self.low, self.high) - self.low
+        rise = np.clip(log_losses, self.low, self.high) - self.low
         return np.maximum(self.weights * np.exp(-self.low) * -np.expm1(-rise) - self.slopes * rise, 0)
 
     @property
@@ -55,7 +55,7 @@ class Box:
     def narrowed(self, risk_cap: float, low: ndarray | float = 0, high: ndarray | float = math.inf) -> "Box | None":
         """Cut the box down to what a design within the risk cap can reach. None if nothing is left.
 
-        A design's hazard rises with the level, so a limit at one level holds for its neighbours on one side.
+        A design's log_loss rises with the level, so a limit at one level holds for its neighbours on one side.
         """
         low = np.maximum.accumulate(np.maximum(self.low, low))
         lost = -np.expm1(-low)
@@ -69,13 +69,13 @@ class Box:
         high = np.minimum.accumulate(np.minimum(np.minimum(self.high, high), reach)[::-1])[::-1]
         return Box(self.weights, low, high) if (low <= high).all() else None
 
-    def split(self, hazards: ndarray) -> tuple["Box", "Box"]:
+    def split(self, log_losses: ndarray) -> tuple["Box", "Box"]:
         """Cut one level's range in two, so as to shrink the error at a point."""
-        errors = np.cumsum(self.errors(hazards))
+        errors = np.cumsum(self.errors(log_losses))
         level = errors.searchsorted(errors[-1] / 2)  # the cut spreads to both sides, so take the median
-        cut = min((hazards[level] + self.middle[level]) / 2, self.middle[level] + _LONGEST_STEP)
+        cut = min((log_losses[level] + self.middle[level]) / 2, self.middle[level] + _LONGEST_STEP)
         if self.high[level] == math.inf:
-            cut = min(hazards[level], self.middle[level])
+            cut = min(log_losses[level], self.middle[level])
         high, low = self.high.copy(), self.low.copy()
         high[level] = low[level] = cut
         return Box(self.weights, self.low, high), Box(self.weights, low, self.high)

@@ -19,7 +19,7 @@ class Configurations:
     owners: ndarray
     counts: ndarray
     amounts: ndarray
-    hazards: ndarray
+    log_losses: ndarray
 
     @classmethod
     def joined(cls, tables: Iterable[Self]) -> Self:
@@ -46,8 +46,8 @@ class Configurations:
         return np.minimum.reduceat(values, self.starts)
 
     def undominated(self, problem: Problem) -> Self:
-        return self.take(undominated(problem, self.amounts, self.hazards, groups=self.owners, thorough=False))
+        return self.take(undominated(problem, self.amounts, self.log_losses, groups=self.owners, thorough=False))
 
     @property
     def _columns(self) -> tuple[ndarray, ...]:
-        return self.owners, self.counts, self.amounts, self.hazards
+        return self.owners, self.counts, self.amounts, self.log_losses

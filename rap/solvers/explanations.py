@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from rap.solvers.request import Request
 
 
-def helpless(system: System, *, certainly: bool = False) -> str | None:
+def without_capacity(system: System, *, certainly: bool = False) -> str | None:
     """The name of a subsystem that can deliver nothing, or nothing for certain."""
     state = 0 if certainly else -1
     return next((s.name for s in system.subsystems if not any(v.states[state][0] for v in s.versions)), None)
@@ -24,9 +24,9 @@ def helpless(system: System, *, certainly: bool = False) -> str | None:
 def unreachable(request: Request, target: Fraction) -> Exception:
     system, capped = request.system, request.max_units or request.limits
     opening = f"no design{request.restrictions} reaches a reliability of {plain(target)}"
-    if name := helpless(system):
+    if name := without_capacity(system):
         return InfeasibleError(f"{opening}: subsystem {quoted(name)} has no version with any capacity")
-    if target == 1 and (name := helpless(system, certainly=True)):
+    if target == 1 and (name := without_capacity(system, certainly=True)):
         opening += f", since every version of subsystem {quoted(name)} can fail completely"
         if not capped:
             return InfeasibleError(f"{opening}. Any target below 1 can be reached with enough units")
@@ -38,7 +38,7 @@ def unreachable(request: Request, target: Fraction) -> Exception:
     elif not request.max_units and _limits_admit_too_many(request):
         opening += f" with up to {MAX_UNITS:,} units a subsystem"
     try:
-        best = request.aside().most_reliable(request.aside().problem().ample_budget)
+        best = request.auxiliary().most_reliable(request.auxiliary().problem().ample_budget)
     except (InputError, StoppedError):
         return InfeasibleError(opening)
     except InfeasibleError as error:
@@ -59,7 +59,7 @@ def unreachable(request: Request, target: Fraction) -> Exception:
 def unaffordable(request: Request, budget: Fraction) -> InfeasibleError:
     opening = f"no design{request.restrictions} costs {plain(budget)} or less"
     try:
-        goal, stop = request.aside().meet(Fraction(0))
+        goal, stop = request.auxiliary().meet(Fraction(0))
     except (InputError, StoppedError):
         return InfeasibleError(opening)
     if goal.design is None:

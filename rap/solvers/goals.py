@@ -1,8 +1,8 @@
 """What a search is after, and the best that it has found so far.
 
-A goal describes the designs that it would still welcome by *corners*: rows of (risk, cost, resources...).
-A design is welcome only if it lies at or below some corner. Least cost and greatest reliability have one
-corner each, and a front has one between each pair of neighbouring points.
+A goal describes the designs that it would still improving by *cutoffs*: rows of (risk, cost, resources...).
+A design is improving only if it lies at or below some cutoff. Least cost and greatest reliability have one
+cutoff each, and a front has one between each pair of neighbouring points.
 """
 
 import math
@@ -17,7 +17,7 @@ from rap.model.quantities import plain
 from rap.solvers.problem import NOISE, ROUNDOFF, TIE, Problem
 from rap.solvers.programme import Designs
 
-RISK, COST = 0, 1  # columns of a corner
+RISK, COST = 0, 1  # columns of a cutoff
 SMALLEST_RISK = 1e-30
 
 Window = tuple[float, float]  # a range of total cost
@@ -37,14 +37,14 @@ class Goal(ABC):
         self.near_miss = math.inf  # the least cost of a design that only exact arithmetic could reject
 
     @abstractmethod
-    def corners(self, window: Window) -> ndarray: ...
+    def cutoffs(self, window: Window) -> ndarray: ...
 
     @abstractmethod
     def offer(self, designs: Designs) -> None: ...
 
     @abstractmethod
     def prove(self, open_bound: float) -> None:
-        """Take note that every welcome design has an objective of at least `open_bound`."""
+        """Take note that every improving design has an objective of at least `open_bound`."""
 
     @abstractmethod
     def progress(self) -> str: ...
@@ -53,10 +53,10 @@ class Goal(ABC):
         self.allowance = float(self.epsilon // self.problem.cost_step)
 
     def _corners(self, risks: ndarray | float, costs: ndarray | float) -> ndarray:
-        corners = np.empty((np.size(costs), 2 + len(self.problem.limits)))
-        corners[:, RISK], corners[:, COST], corners[:, COST + 1 :] = risks, costs, self.problem.limits
-        corners[:, COST:] *= 1 + ROUNDOFF
-        return corners
+        cutoffs = np.empty((np.size(costs), 2 + len(self.problem.limits)))
+        cutoffs[:, RISK], cutoffs[:, COST], cutoffs[:, COST + 1 :] = risks, costs, self.problem.limits
+        cutoffs[:, COST:] *= 1 + ROUNDOFF
+        return cutoffs
 
     def within(self, designs: Designs, cost: float, budget: Fraction | None = None) -> ndarray:
         """Which designs keep to a cost and to the limits."""
@@ -70,7 +70,7 @@ class Goal(ABC):
     def adopt(self, designs: Designs, row: int) -> None:
         self.design = designs.one(row)
         self.cost, self.risk = float(designs.amounts[row, 0]), float(designs.risks[row])
-        self.problem.watch.grace = 0
+        self.problem.monitor.grace = 0
 
 
 class LeastCost(Goal):
@@ -85,7 +85,7 @@ class LeastCost(Goal):
         self.enough = self.risk_cap / (100 * len(problem.catalogues))
         self.bound = problem.cost_floor(float(target))
 
-    def corners(self, window: Window) -> ndarray:
+    def cutoffs(self, window: Window) -> ndarray:
         return self._corners(self.risk_cap, min(self.cost - 1 - self.allowance, self.problem.greatest_cost))
 
     def offer(self, designs: Designs) -> None:
@@ -100,10 +100,10 @@ class LeastCost(Goal):
     def meets(self, designs: Designs, row: int) -> bool:
         if designs.risks[row] < self.risk_cap * (1 - 2 * TIE):
             return True
-        self.problem.watch.check()
+        self.problem.monitor.check()
         if self.problem.risk_at_most(designs.one(row), self.exact_risk):
             return True
-        if not self.problem.careful:
+        if not self.problem.strict:
             self.near_miss = min(self.near_miss, float(designs.amounts[row, 0]))
         return False
 
@@ -129,7 +129,7 @@ class MostReliable(Goal):
     def use_epsilon(self) -> None:
         self.allowance = self.cost_cap - float((self.budget - self.epsilon) // self.problem.cost_step)
 
-    def corners(self, window: Window) -> ndarray:
+    def cutoffs(self, window: Window) -> ndarray:
         if self.design is None:
             return self._corners(1 + TIE, self.cost_cap)
         return self._corners(self.risk * (1 - NOISE), self.cost_cap - self.allowance)
@@ -172,14 +172,14 @@ class Front(Goal):
         self.designs: list[ndarray] = []
         self._merge(np.array([first.cost, last.cost]), np.array([first.risk, last.risk]), [first.design, last.design])
 
-    def corners(self, window: Window) -> ndarray:
+    def cutoffs(self, window: Window) -> ndarray:
         low, high = window
         span = slice(max(self.costs.searchsorted(low, "right") - 1, 0), self.costs.searchsorted(high, "right"))
         ends = np.append(self.costs[span][1:] - 1, high)
         return self._corners(self.risks[span] * (1 - NOISE), ends - self.allowance)
 
     def halves(self, window: Window) -> tuple[Window, Window]:
-        """Cut a window that holds several corners at the point of the front nearest its middle."""
+        """Cut a window that holds several cutoffs at the point of the front nearest its middle."""
         low, high = window
         inside = self.costs[(low < self.costs) & (self.costs <= high)]
         cut = inside[np.abs(inside - (low + high) / 2).argmin()]
@@ -202,7 +202,7 @@ class Front(Goal):
     def _merge(self, costs: ndarray, risks: ndarray, designs: list) -> None:
         costs, risks, designs = np.append(self.costs, costs), np.append(self.risks, risks), self.designs + designs
         kept = staircase(costs, risks)
-        self.problem.watch.held += (len(kept) - len(self.costs)) * (2 * designs[0].nbytes + 500)
+        self.problem.monitor.held += (len(kept) - len(self.costs)) * (2 * designs[0].nbytes + 500)
         self.costs, self.risks, self.designs = costs[kept], risks[kept], [designs[row] for row in kept.tolist()]
 
 

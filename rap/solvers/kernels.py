@@ -12,7 +12,7 @@ import numpy as np
 from numba import b1, f8, i2, i8, njit, void
 from numpy import ndarray
 
-LOST = 64.0  # the hazard of a level that cannot be met: exp(-64) vanishes beside any risk that includes it
+LOST = 64.0  # the log_loss of a level that cannot be met: exp(-64) vanishes beside any risk that includes it
 PRICE = 0  # the listing's usage columns: the price, then the amounts, then the number of units
 
 DONE, PAUSED, NARROW = range(3)
@@ -27,7 +27,7 @@ _helper = partial(_kernel, no_cpython_wrapper=True)
 
 @_helper(i8(_I1, _F1, i8, _I1, _F1, i8, _I1, _F1, _I1))
 def _convolve(
-    totals: ndarray, chances: ndarray, size: int, capacities: ndarray, odds: ndarray, top: int,
+    totals: ndarray, chances: ndarray, size: int, capacities: ndarray, probabilities: ndarray, top: int,
     new_totals: ndarray, new_chances: ndarray, heads: ndarray,
 ) -> int:  # fmt: skip
     """Add one unit to a sorted distribution, cut off at `top`. Returns the new size, or -1 if out of room."""
@@ -37,7 +37,7 @@ def _convolve(
         for total in range(top + 1):
             new_chances[total] = 0.0
         for state in range(states):
-            capacity, chance = capacities[state], odds[state]
+            capacity, chance = capacities[state], probabilities[state]
             for point in range(size):
                 new_chances[np.uint64(min(totals[point] + capacity, top))] += chances[point] * chance
         for total in range(top + 1):
@@ -55,7 +55,7 @@ def _convolve(
         for state in range(states):
             head = heads[state]
             while head < size and min(totals[head] + capacities[state], top) == total:
-                chance += chances[head] * odds[state]
+                chance += chances[head] * probabilities[state]
                 head += 1
             heads[state] = head
             if head < size:
@@ -68,7 +68,7 @@ def _convolve(
 
 @_kernel(void(_F3, _I1, _F1, _I1, _I2, _I1, b1, _F2))
 def fill_outlook(
-    table: ndarray, cells: ndarray, odds: ndarray, offsets: ndarray, spend: ndarray, most: ndarray,
+    table: ndarray, cells: ndarray, probabilities: ndarray, offsets: ndarray, spend: ndarray, most: ndarray,
     mixing: bool, ahead: ndarray,
 ) -> None:  # fmt: skip
     """Fill table[j, r, d], a lower bound on the penalty from capacity d with r left for versions j and on.
@@ -89,7 +89,7 @@ def fill_outlook(
                 for cell in range(width):
                     mixed[cell] = 0.0
                 for state in range(offsets[version], offsets[version + 1]):
-                    shifted, chance = row[cells[state] :], odds[state]
+                    shifted, chance = row[cells[state] :], probabilities[state]
                     for cell in range(len(shifted)):
                         mixed[cell] += chance * shifted[cell]
                 for cell in range(width):
@@ -130,27 +130,27 @@ def _promising(
 @_helper(f8(_I1, _F1, i8, _I1, _F1, f8, _F1))
 def _assess(
     totals: ndarray, chances: ndarray, size: int, levels: ndarray, weights: ndarray, risk_cap: float,
-    hazards: ndarray,
+    log_losses: ndarray,
 ) -> float:  # fmt: skip
-    """Return a distribution's risk and, unless that exceeds the cap, write its hazards."""
+    """Return a distribution's risk and, unless that exceeds the cap, write its log losses."""
     risk, short, point = 0.0, 0.0, 0
     for level in range(len(levels)):
         while point < size and totals[point] < levels[level]:
             short += chances[point]
             point += 1
-        hazards[level] = short
+        log_losses[level] = short
         risk += weights[level] * short
     if risk > risk_cap:
         return risk
     met, point = 0.0, size - 1
     for level in range(len(levels) - 1, -1, -1):
-        if hazards[level] < 0.5:
-            hazards[level] = -math.log1p(-hazards[level])
+        if log_losses[level] < 0.5:
+            log_losses[level] = -math.log1p(-log_losses[level])
             continue
         while point >= 0 and totals[point] >= levels[level]:  # 1 - short would lose its digits here
             met += chances[point]
             point -= 1
-        hazards[level] = min(-math.log(met), LOST) if met > 0 else LOST
+        log_losses[level] = min(-math.log(met), LOST) if met > 0 else LOST
     return risk
 
 
@@ -161,12 +161,12 @@ def _assess(
     )
 )  # fmt: skip
 def walk(
-    capacities: ndarray, odds: ndarray, offsets: ndarray, levels: ndarray, weights: ndarray, mixing: bool,
+    capacities: ndarray, probabilities: ndarray, offsets: ndarray, levels: ndarray, weights: ndarray, mixing: bool,
     usage: ndarray, least_usage: ndarray, most: ndarray, lower: ndarray, upper: ndarray,
     priced: float, risk_price: float, slopes: ndarray, risk_cap: float, enough: float, gap: float, best: ndarray,
     tables: ndarray, columns: ndarray, strides: ndarray, shift: int,
     path: ndarray, totals: ndarray, chances: ndarray, used: ndarray, cursor: ndarray, until: int,
-    out_counts: ndarray, out_used: ndarray, out_hazards: ndarray,
+    out_counts: ndarray, out_used: ndarray, out_log_losses: ndarray,
 ) -> int:  # fmt: skip
     """Walk depth first through a subsystem's configurations, and write out those that are wanted.
 
@@ -202,7 +202,7 @@ def walk(
 
         first, last = offsets[version], offsets[version + 1]
         size = _convolve(
-            totals[source], chances[source], path[source, 2], capacities[first:last], odds[first:last],
+            totals[source], chances[source], path[source, 2], capacities[first:last], probabilities[first:last],
             levels[-1], totals[spare], chances[spare], heads,
         )  # fmt: skip
         if size < 0:
@@ -227,13 +227,13 @@ def walk(
         ):  # fmt: skip
             continue
 
-        hazards = out_hazards[found]
-        risk = _assess(totals[depth], chances[depth], size, levels, weights, risk_cap, hazards)
+        log_losses = out_log_losses[found]
+        risk = _assess(totals[depth], chances[depth], size, levels, weights, risk_cap, log_losses)
         work += size + 4 * len(levels)
         if wanted and risk <= risk_cap:
             value = priced * used[depth, PRICE]
             for level in range(len(levels)):
-                value += risk_price * slopes[level] * hazards[level]
+                value += risk_price * slopes[level] * log_losses[level]
             if value < threshold:
                 best[0] = min(best[0], value)
                 for column in range(len(upper)):
@@ -252,7 +252,7 @@ def walk(
 
 @_kernel(void(_I1, _F2, _F2, _F1, _F1, _F1, f8, i8, _I1, _F1, _I1))
 def sift(
-    groups: ndarray, amounts: ndarray, hazards: ndarray, scores: ndarray, low: ndarray, high: ndarray,
+    groups: ndarray, amounts: ndarray, log_losses: ndarray, scores: ndarray, low: ndarray, high: ndarray,
     margin: float, patience: int, kept: ndarray, least_score: ndarray, cursor: ndarray,
 ) -> None:  # fmt: skip
     """Keep the rows that no earlier row of their group dominates. `cursor` is (rows read, rows kept).
@@ -279,7 +279,7 @@ def sift(
             if dominated:
                 excess = 0.0
                 for level in range(len(low)):
-                    difference = min(hazards[other, level] * (1 + margin), LOST) - hazards[row, level]
+                    difference = min(log_losses[other, level] * (1 + margin), LOST) - log_losses[row, level]
                     excess += max(difference * high[level], difference * low[level])
                     work += 1
                     if plain and excess > 0:

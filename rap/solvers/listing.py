@@ -34,7 +34,7 @@ _COST = PRICE + 1
 
 @dataclass(frozen=True)
 class Prices:
-    """A configuration's value is ``amounts @ its amounts + risk * slopes @ its hazards``.
+    """A configuration's value is ``amounts @ its amounts + risk * slopes @ its log losses``.
 
     No slope may exceed its level's probability.
     """
@@ -64,7 +64,7 @@ class TooManyUnits(InputError):
     """The search would have to look beyond the limit on units."""
 
 
-def ladders(problem: Problem, enough: float) -> Configurations:
+def unmixed_configurations(problem: Problem, enough: float) -> Configurations:
     """Each version alone, in rising numbers until its risk is small enough: a cheap source of first designs."""
     anything = np.full(1 + len(problem.limits), math.inf)
     wanted = Wanted(-anything, anything, math.inf, enough=enough)
@@ -99,24 +99,24 @@ class Walk:
         path, used = np.zeros((depth, 3), np.int64), np.zeros((depth, len(self._upper)))
         totals, chances = np.empty((depth, room), np.int64), np.empty((depth, room))
         path[0, 2], totals[0, 0], chances[0, 0] = 1, 0, 1
-        cursor = np.eye(1, 3 + len(catalogue.odds), dtype=np.int64)[0]
+        cursor = np.eye(1, 3 + len(catalogue.probabilities), dtype=np.int64)[0]
         found = [self._blank(64)]
         outlook: tuple[ndarray, ndarray, ndarray, int] = (np.empty((0, 0, 0, 0)), np.empty(0, np.int64), np.empty(0), 0)
         budgets, upgrade = 48, self._outlook_work(48)
         while not self.finished and self.work < effort:
             held = sum(part.nbytes for parts in found for part in parts)
-            problem.watch.check(4 * held + outlook[0].nbytes + 2 * totals.nbytes)
+            problem.monitor.check(4 * held + outlook[0].nbytes + 2 * totals.nbytes)
             if self.work >= upgrade:
                 outlook = self._outlook(budgets)
                 budgets *= 2
                 upgrade = self.work + self._outlook_work(budgets)
-            counts, used_by_row, hazards = found[-1]
+            counts, used_by_row, log_losses = found[-1]
             status = kernels.walk(
-                catalogue.capacities, catalogue.odds, catalogue.offsets, catalogue.levels, problem.weights,
+                catalogue.capacities, catalogue.probabilities, catalogue.offsets, catalogue.levels, problem.weights,
                 self._mixing, self._usage, self._least_usage, self._most, self._lower, self._upper,
                 self._priced, prices.risk, prices.slopes, wanted.risk_cap, wanted.enough, wanted.gap, self._best,
                 *outlook, path, totals, chances, used, cursor, int(min(self.work + _SLICE, upgrade, effort + 1)),
-                counts, used_by_row, hazards,
+                counts, used_by_row, log_losses,
             )  # fmt: skip
             self.finished, self.work = status == kernels.DONE, int(cursor[2])
             if status == kernels.NARROW:
@@ -129,8 +129,8 @@ class Walk:
                 found.append(self._blank(2 * int(cursor[1])))
                 cursor[1] = 0
         found[-1] = tuple(part[: cursor[1]] for part in found[-1])
-        counts, used_by_row, hazards = map(np.concatenate, zip(*found)) if len(found) > 1 else found[0]
-        return Configurations(np.full(len(counts), self._index), counts, used_by_row[:, _COST:-1], hazards)
+        counts, used_by_row, log_losses = map(np.concatenate, zip(*found)) if len(found) > 1 else found[0]
+        return Configurations(np.full(len(counts), self._index), counts, used_by_row[:, _COST:-1], log_losses)
 
     def _blank(self, rows: int) -> tuple[ndarray, ...]:
         counts = np.zeros((rows, self._problem.width), np.int16)
@@ -181,13 +181,16 @@ class Walk:
         cells = budgets * self._grid(budgets)[1]
         versions = len(self._most)
         work = (
-            cells * (int(self._most.sum()) // 2 + versions) * (len(self._catalogue.odds) / versions + 2) / _TABLE_SPEED
+            cells
+            * (int(self._most.sum()) // 2 + versions)
+            * (len(self._catalogue.probabilities) / versions + 2)
+            / _TABLE_SPEED
         )
-        too_big = 16 * cells * (versions + 2) > self._problem.watch.memory_limit * 2**20 / 8
+        too_big = 16 * cells * (versions + 2) > self._problem.monitor.memory_limit * 2**20 / 8
         return math.inf if too_big or work > _LARGEST_TABLE_WORK else _TABLE_OVERHEAD + work
 
     def _outlook(self, budgets: int) -> tuple[ndarray, ndarray, ndarray, int]:
-        """A table for the priced hazards, and one for the risk cap if that or another column is tighter."""
+        """A table for the priced log losses, and one for the risk cap if that or another column is tighter."""
         catalogue, weights, reach = self._catalogue, self._problem.weights, self._reach()
         shift, width = self._grid(budgets)
         self._most = np.minimum(self._most, self._affordable())
@@ -207,7 +210,7 @@ class Walk:
             table[-1] = np.append(np.cumsum(penalties[::-1])[::-1], 0)[first_unmet]
             spend = np.minimum(self._least_usage[:, :, column] / stride * (1 - 1e-12), budgets).astype(np.int64)
             kernels.fill_outlook(
-                table, cells, catalogue.odds, catalogue.offsets, spend, self._most, self._mixing, scratch
+                table, cells, catalogue.probabilities, catalogue.offsets, spend, self._most, self._mixing, scratch
             )
-            self._problem.watch.check()
+            self._problem.monitor.check()
         return tables, columns, strides, shift

@@ -15,7 +15,7 @@ from rap.model import MAX_UNITS, Counts, Subsystem, System, Version
 from rap.model.notation import write_design
 from rap.model.quantities import grain, quoted, steps
 from rap.results.evaluation import Evaluator, capacity_step
-from rap.solvers.watch import Watch
+from rap.solvers.monitor import Monitor
 
 MAX_STEPS = 10**18  # the highest demand level, counted in a subsystem's finest step of capacity
 
@@ -31,7 +31,7 @@ class Catalogue:
     subsystem: Subsystem
     positions: list[int]  # where each stands in the subsystem
     capacities: ndarray  # the states of all versions, end to end, in steps of capacity
-    odds: ndarray
+    probabilities: ndarray
     offsets: ndarray  # where each version's states begin
     levels: ndarray
     prices: ndarray  # [version, tier]: the cost of one unit in each discount tier
@@ -45,11 +45,11 @@ class Problem:
     """What both solvers are given. A design here is an array [subsystem, version of its catalogue]."""
 
     def __init__(
-        self, system: System, mixing: bool, max_units: int | None, limits: Mapping[str, Fraction], watch: Watch
+        self, system: System, mixing: bool, max_units: int | None, limits: Mapping[str, Fraction], monitor: Monitor
     ) -> None:
-        self.system, self.mixing, self.max_units, self.watch = system, mixing, max_units, watch
+        self.system, self.mixing, self.max_units, self.monitor = system, mixing, max_units, monitor
         self._exact_limits = dict(limits)
-        self.careful = False  # whether dominance must leave near-ties alone
+        self.strict = False  # whether dominance must leave near-ties alone
         versions = [version for subsystem in system.subsystems for version in subsystem.versions]
         self.cost_step = grain(
             version.cost * factor
@@ -64,9 +64,9 @@ class Problem:
         levels, self.weights = _distinct_levels(system, capacity_steps)
         self.catalogues = []
         for subsystem, step in zip(system.subsystems, capacity_steps):
-            watch.check()
+            monitor.check()
             self.catalogues.append(self._catalogue(subsystem, step, levels[step]))
-        self._evaluators = [Evaluator(system, exactly=exactly, tick=watch.check) for exactly in (False, True)]
+        self._evaluators = [Evaluator(system, exactly=exactly, tick=monitor.check) for exactly in (False, True)]
         self.width = max(len(catalogue.positions) for catalogue in self.catalogues)
 
     @cached_property
@@ -103,8 +103,8 @@ class Problem:
             floor += least
         return float(np.floor(floor * (1 - ROUNDOFF)))
 
-    def risk(self, hazards: ndarray) -> ndarray:
-        return -np.expm1(-hazards) @ self.weights
+    def risk(self, log_losses: ndarray) -> ndarray:
+        return -np.expm1(-log_losses) @ self.weights
 
     def counts(self, design: ndarray) -> Counts:
         padded = np.column_stack([design, np.zeros(len(design), design.dtype)]).tolist()
@@ -149,7 +149,7 @@ class Problem:
             subsystem,
             positions,
             capacities=np.array([size for index in positions for size, _ in states[index]], dtype=np.int64),
-            odds=np.array([float(p) for index in positions for _, p in states[index]]),
+            probabilities=np.array([float(p) for index in positions for _, p in states[index]]),
             offsets=np.cumsum([0] + [len(states[index]) for index in positions]),
             levels=levels,
             prices=np.array([prices[index] for index in positions], dtype=float),

@@ -1,9 +1,9 @@
 """The Lagrangian relaxation of a box: a lower bound, and a price for every configuration.
 
 Give each column (the chords' risk, the cost, each resource) a multiplier of at least 0. A design at or below
-a corner has a priced total of at most the corner's, and no design has less than the sum of each subsystem's
-cheapest configuration. The difference is the *slack*. If it is negative, the box holds no welcome design;
-otherwise a welcome design's configurations exceed their subsystems' cheapest by at most the slack in all.
+a cutoff has a priced total of at most the cutoff's, and no design has less than the sum of each subsystem's
+cheapest configuration. The difference is the *slack*. If it is negative, the box holds no improving design;
+otherwise an improving design's configurations exceed their subsystems' cheapest by at most the slack in all.
 
 Any multipliers give a valid bound. The best ones solve a linear programme over mixtures of designs.
 """
@@ -43,7 +43,7 @@ class Relaxation:
         return self.table.minima(self._values)
 
     @cached_property
-    def excess(self) -> ndarray:
+    def reduced_costs(self) -> ndarray:
         """Each configuration's value above its subsystem's cheapest: its reduced cost."""
         return self._values - self.minima[self.table.owners]
 
@@ -53,9 +53,9 @@ class Relaxation:
         return np.arange(len(self.mixed)).reshape(len(self.shares), -1)
 
     @cached_property
-    def hazards(self) -> ndarray:
-        """The mixture's total hazard at each level."""
-        return self.shares @ self.mixed.hazards[self.mixture].sum(axis=1)
+    def log_losses(self) -> ndarray:
+        """The mixture's total log loss at each level."""
+        return self.shares @ self.mixed.log_losses[self.mixture].sum(axis=1)
 
     def roundings(self) -> ndarray:
         """The mixed designs, and blends of them. With many like subsystems, only a blend comes near the caps."""
@@ -73,20 +73,20 @@ class Relaxation:
         """A generous estimate of the floating-point error in a slack."""
         return _ROUNDING * float(self.minima.sum() + self.multipliers[RISK] * abs(self.box.offset))
 
-    def slack(self, corners: ndarray) -> float:
-        ceiling = (corners @ self.multipliers).max() - self.multipliers[RISK] * self.box.offset
+    def slack(self, cutoffs: ndarray) -> float:
+        ceiling = (cutoffs @ self.multipliers).max() - self.multipliers[RISK] * self.box.offset
         # Where everything is free the slack is exactly 0, and a listing needs room to admit equal values.
         return float(ceiling - self.minima.sum() + self.rounding) or 1e-9
 
     @cached_property
     def _values(self) -> ndarray:
         prices = self.prices
-        return self.table.amounts @ prices.amounts + self.table.hazards @ (prices.risk * prices.slopes)
+        return self.table.amounts @ prices.amounts + self.table.log_losses @ (prices.risk * prices.slopes)
 
 
 def relax(box: Box, table: Configurations, caps: ndarray, objective: int) -> Relaxation:
     """Find the multipliers that give the best bound on the objective, with the other columns within `caps`."""
-    columns = np.column_stack([table.hazards @ box.slopes, table.amounts])
+    columns = np.column_stack([table.log_losses @ box.slopes, table.amounts])
     scales = np.where(caps > 0, caps, 1)
     room = caps / scales
     room[RISK] -= box.offset / scales[RISK]

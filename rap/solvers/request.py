@@ -11,10 +11,10 @@ from rap.model.quantities import counted, plain
 from rap.results import Solution, Status
 from rap.results.evaluation import Evaluator
 from rap.solvers import bounded, rmodp
-from rap.solvers.explanations import helpless, unaffordable, unreachable
+from rap.solvers.explanations import unaffordable, unreachable, without_capacity
 from rap.solvers.goals import SMALLEST_RISK, Front, Goal, LeastCost, MostReliable
+from rap.solvers.monitor import Monitor, Stop
 from rap.solvers.problem import NOISE, Problem
-from rap.solvers.watch import Stop, Watch
 
 _GRACE_SECONDS = 1.0
 _EXPLAINING_SECONDS = 3.0
@@ -28,7 +28,7 @@ class Request:
     max_units: int | None
     limits: dict[str, Fraction]
     method: str
-    watch: Watch
+    monitor: Monitor
 
     def least_cost(self, target: Fraction) -> Solution:
         goal, stop = self.meet(target)
@@ -80,9 +80,9 @@ class Request:
         return points, "stopped" if stop else "within_epsilon" if self.epsilon else "optimal"
 
     def problem(self, system: System | None = None) -> Problem:
-        self.watch.grace = self.watch.seconds + _GRACE_SECONDS
+        self.monitor.grace = self.monitor.seconds + _GRACE_SECONDS
         try:
-            return Problem(system or self.system, self.mixing, self.max_units, self.limits, self.watch)
+            return Problem(system or self.system, self.mixing, self.max_units, self.limits, self.monitor)
         except Stop as stop:
             raise StoppedError(f"{stop} ended the search before it found any design") from None
 
@@ -92,18 +92,18 @@ class Request:
         goal = LeastCost(
             problem or self.problem(_worst_case(self.system) if target == 1 else None), target, self.epsilon
         )
-        if helpless(self.system, certainly=target == 1) and target > _idle_share(self.system):
+        if without_capacity(self.system, certainly=target == 1) and target > _idle_share(self.system):
             return goal, None
         stop = self._search(goal)
         if not stop and goal.near_miss < goal.cost + self.epsilon / goal.problem.cost_step:
             # A design just missed the target, so one that was dropped as its equal may just meet it.
-            goal.problem.careful, goal.near_miss = True, math.inf
+            goal.problem.strict, goal.near_miss = True, math.inf
             stop = self._search(goal)
         return goal, stop
 
     def _spend(self, budget: Fraction, problem: Problem | None = None) -> tuple[Goal, str | None]:
         # Risk is minimised in relative terms, which cannot reach 0. So look for a certain design first.
-        if not helpless(self.system, certainly=True) or _idle_share(self.system) == 1:
+        if not without_capacity(self.system, certainly=True) or _idle_share(self.system) == 1:
             with suppress(InputError, StoppedError):
                 certain, stop = replace(self, epsilon=Fraction(0)).meet(Fraction(1), problem)
                 if certain.design is not None and certain.problem.affordable(certain.design, budget):
@@ -113,7 +113,7 @@ class Request:
 
     def _search(self, goal: Goal) -> str | None:
         """Run the solver. Returns what stopped it, if anything did."""
-        self.watch.describe = goal.progress
+        self.monitor.describe = goal.progress
         try:
             (rmodp.solve if self.method == "rmodp" else bounded.solve)(goal)
         except Stop as stop:
@@ -121,8 +121,8 @@ class Request:
                 raise StoppedError(f"{stop} ended the search before it found any design") from None
             return str(stop)
         finally:
-            self.watch.held = 0
-            self.watch.clear()
+            self.monitor.held = 0
+            self.monitor.clear()
         return None
 
     def _solution(self, goal: Goal, bound: float, optimal: bool, stop: str | None) -> Solution:
@@ -134,9 +134,9 @@ class Request:
             status="optimal" if optimal else "stopped" if stop else "within_epsilon",
             bound=bound,
             proof="",
-            seconds=self.watch.seconds,
-            states=self.watch.states,
-            largest_front=self.watch.largest_front,
+            seconds=self.monitor.seconds,
+            states=self.monitor.states,
+            largest_front=self.monitor.largest_front,
         )
 
     @property
@@ -146,11 +146,11 @@ class Request:
         parts += [] if self.mixing else ["no mixing"]
         return f" ({', '.join(parts)})" if parts else ""
 
-    def aside(self) -> "Request":
+    def auxiliary(self) -> "Request":
         """A short search of its own, to explain why there is no answer."""
-        seconds = min(_EXPLAINING_SECONDS, self.watch.time_limit)
-        watch = Watch(seconds, self.watch.memory_limit)
-        return replace(self, epsilon=Fraction(0), method="bounded", watch=watch)
+        seconds = min(_EXPLAINING_SECONDS, self.monitor.time_limit)
+        monitor = Monitor(seconds, self.monitor.memory_limit)
+        return replace(self, epsilon=Fraction(0), method="bounded", monitor=monitor)
 
 
 def _worst_case(system: System) -> System:

@@ -1,6 +1,6 @@
 """The method of Zhang and Li: a multi-objective dynamic programme over partitioned costs.
 
-Stage k holds partial designs for the first k subsystems, each with its cost b and its hazard at every
+Stage k holds partial designs for the first k subsystems, each with its cost b and its log loss at every
 demand level (the paper's -f_l). Only those that no other beats in cost and at every level are kept. The
 last stage then holds an optimal design for every target and every budget.
 
@@ -33,7 +33,7 @@ from rap.solvers.programme import Designs, Planes, combine
 
 _CELL, _TRUE_COST = 0, 1  # the amounts that a state carries
 _GROWTH = 0.15
-# A placeholder's hazard, as a share of the answer's risk. It is above 0 so that a real configuration can beat it.
+# A placeholder's log loss, as a share of the answer's risk. It is above 0 so that a real configuration can beat it.
 _NEGLIGIBLE = 1e-14
 
 
@@ -118,7 +118,7 @@ class _Programme:
     def __init__(self, goal: Goal, partition: Partition, cost_cap: float, risk_cap: float) -> None:
         problem = goal.problem
         self.problem, self.partition, self.risk_cap = problem, partition, risk_cap
-        self.negligible = 0.0 if problem.careful else _NEGLIGIBLE * risk_cap
+        self.negligible = 0.0 if problem.strict else _NEGLIGIBLE * risk_cap
         self.cheapest = problem.least_amounts[:, 0]
         self.dearest = np.minimum(
             np.floor(cost_cap * (1 + ROUNDOFF)) - self.cheapest.sum() + self.cheapest,
@@ -144,9 +144,9 @@ class _Programme:
                 self.lists = [self._list(index) for index in range(len(self.lists))]
                 continue
             # A placeholder that flatters a weak subsystem frees money that the others will not really get.
-            real = [self.lists[index].hazards[:-1] for index in too_low]
-            flattery = np.array([self.problem.risk(hazards).min(initial=1) for hazards in real])
-            for index in too_low[flattery >= flattery.max() / 10]:
+            real = [self.lists[index].log_losses[:-1] for index in too_low]
+            own_risks = np.array([self.problem.risk(log_losses).min(initial=1) for log_losses in real])
+            for index in too_low[own_risks >= own_risks.max() / 10]:
                 prices = self.problem.catalogues[index].prices
                 growth = max(prices[prices > 0].min(), np.ceil(_GROWTH * self.ceilings[index]))
                 self.ceilings[index] = min(self.ceilings[index] + growth, self.dearest[index])
@@ -156,15 +156,15 @@ class _Programme:
         """The paper's recursion. Returns each final state's cost cell, and the states."""
         problem = self.problem
 
-        def keep(amounts: ndarray, hazards: ndarray, groups: ndarray | None = None) -> ndarray:
+        def keep(amounts: ndarray, log_losses: ndarray, groups: ndarray | None = None) -> ndarray:
             self.partition.regroup(amounts)
             cells, costs = amounts[:, [_CELL]], amounts[:, _TRUE_COST]
-            return undominated(problem, cells, hazards, groups=groups, tie_break=costs)
+            return undominated(problem, cells, log_losses, groups=groups, tie_break=costs)
 
         listed = Configurations.joined(self.lists)
-        problem.watch.held = 3 * listed.nbytes
+        problem.monitor.held = 3 * listed.nbytes
         table = replace(listed, amounts=np.column_stack([to_cells(listed.amounts[:, 0]), listed.amounts]))
-        rows = keep(table.amounts, table.hazards, table.owners)
+        rows = keep(table.amounts, table.log_losses, table.owners)
         table, listed = table.take(rows), listed.take(rows)
         if len(table.starts) < len(self.lists):
             return np.empty(0), Designs.of(problem, listed, np.empty((0, len(self.lists)), int))

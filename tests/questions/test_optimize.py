@@ -10,7 +10,7 @@ import pytest
 import rap
 from rap.bundle import SYSTEMS
 from rap.solvers import bounded
-from rap.solvers.watch import Stop, Watch
+from rap.solvers.monitor import Monitor, Stop
 from tests.oracle import every_design, random_system
 
 both_methods = pytest.mark.parametrize("method", ["bounded", "rmodp"])
@@ -120,7 +120,7 @@ def test_each_row_of_a_front_is_the_optimum_for_its_own_reliability():
 
 
 def test_a_widening_core_loses_no_point_of_a_front(monkeypatch):
-    """Here a front gains corners while the core is still narrow, which takes tens of subsystems."""
+    """Here a front gains cutoffs while the core is still narrow, which takes tens of subsystems."""
     system = rap.generate(30, seed=15)
     widened = rap.frontier(system, 0.98, 0.995, max_units=8)
     monkeypatch.setattr(bounded, "_FIRST_CORE", sys.maxsize)
@@ -201,7 +201,7 @@ def test_a_search_stopped_at_any_point_keeps_an_honest_bound(method, monkeypatch
             if next(checks) >= allowed and not self.grace:
                 raise Stop("the test")
 
-        monkeypatch.setattr(Watch, "check", check)
+        monkeypatch.setattr(Monitor, "check", check)
         found = rap.minimize_cost(system, 0.98, method=method)
         assert found.bound <= optimum <= found.cost
         assert found.reliability >= 0.98

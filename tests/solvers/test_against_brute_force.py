@@ -98,7 +98,7 @@ def test_solvers(seed, mixing, method):
 
 @pytest.mark.parametrize("starved", [False, True], ids=["normal", "starved"])
 def test_weight_limits(seed, mixing, starved, monkeypatch):
-    """Starved of effort, the search must split its regions, which small systems would not otherwise need."""
+    """Starved of effort, the search must split its nodes, which small systems would not otherwise need."""
     if starved:
         monkeypatch.setattr(bounded, "_LISTING_EFFORT", 20 if seed % 2 else 10**6)
         monkeypatch.setattr(bounded, "_PROGRAMME_EFFORT", 1)

@@ -31,9 +31,9 @@ def test_the_outlook_cuts_no_wanted_configuration(seed, mixing, monkeypatch):
     for row in itertools.product(range(6), repeat=len(problem.catalogues[0].positions)):
         if 0 < sum(row) <= 5 and (mixing or max(row) == sum(row)):
             cost, _, met = configuration(system, subsystem, problem.counts(np.array([row]))[0])
-            hazards = np.array([-math.log(chance) if chance else 64 for chance in met])
-            if problem.risk(hazards) <= 0.3:
-                values[row] = float(cost) + 30 * slopes @ hazards
+            log_losses = np.array([-math.log(chance) if chance else 64 for chance in met])
+            if problem.risk(log_losses) <= 0.3:
+                values[row] = float(cost) + 30 * slopes @ log_losses
     best, gap = min(values.values()), 0.5
 
     prices = listing.Prices(np.array([price]), 30.0, slopes)

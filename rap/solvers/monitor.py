@@ -13,7 +13,7 @@ class Stop(Exception):
     """Ends a search early. The message is the reason."""
 
 
-class Watch:
+class Monitor:
     """Solvers call `check` every few milliseconds, and before they allocate much."""
 
     def __init__(self, time_limit: float = math.inf, memory_limit: float = math.inf) -> None:
