@@ -11,7 +11,7 @@ test: .venv/has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/python -c "import rap.solvers.kernels"
+	$(BIN)/python -c "import rap.questions.answers"
 	$(BIN)/pytest --nbval --nbval-current-env -n 2 --dist loadscope
 
 notebooks: .venv/has-base

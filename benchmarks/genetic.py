@@ -11,7 +11,8 @@ from numpy import ndarray
 
 import rap
 from benchmarks.cases import Case
-from rap.questions.optimize import request
+from rap.solvers import problem as solver
+from rap.solvers.monitor import Monitor
 from rap.solvers.problem import Catalogue
 
 
@@ -27,7 +28,7 @@ def evolve(case: Case, system: rap.System, seed: int) -> tuple[str | None, float
     from pymoo.termination.max_time import TimeBasedTermination
 
     assert case.target is not None and case.max_units is not None
-    problem, cap, allowed = request(system).problem(), case.max_units, 1 - case.target
+    problem, cap, allowed = solver.Problem(system, True, None, {}, Monitor()), case.max_units, 1 - case.target
     tables = [_tabulate(catalogue, cap) for catalogue in problem.catalogues]
 
     def decode(population: ndarray) -> ndarray:

@@ -17,10 +17,9 @@ import rap
 from benchmarks.cases import MEMORY_LIMIT, TIME_LIMIT, Case
 from benchmarks.genetic import evolve
 from rap.model.notation import write_design
-from rap.questions.optimize import request
 from rap.solvers import bounded
 from rap.solvers.configurations import Configurations
-from rap.solvers.dominance import undominated
+from rap.solvers.dominance import Dominance
 from rap.solvers.goals import LeastCost
 from rap.solvers.listing import Walk, Wanted
 from rap.solvers.monitor import Monitor, Stop
@@ -68,7 +67,7 @@ def _peak_mebibytes() -> float:
 def _solve(solver: str, case: Case, system: rap.System) -> Outcome:
     name, _, setting = solver.partition(" ")
     if solver == "bounded search" or name == "scip":
-        problem = request(system, case.mixing, 0, case.max_units, None, _LISTING_SECONDS).problem()
+        problem = Problem(system, case.mixing, case.max_units, {}, Monitor(_LISTING_SECONDS))
         try:
             table = _undominated_configurations(problem, (1 - (case.target or 0)) * (1 + 1e-9))
         except Stop:
@@ -86,11 +85,12 @@ def _ours(case: Case, system: rap.System, method: str, epsilon: str) -> Outcome:
     """The time includes listing the configurations."""
     rap.minimize_cost(rap.load("lev4"), 0.9, method=method)
     started = time.perf_counter()
-    search = request(system, case.mixing, epsilon, case.max_units, case.limits, TIME_LIMIT, method=method)
-    if case.budget is None:
-        solution = search.least_cost(Fraction(str(case.target)))
+    options: dict[str, Any] = {"mixing": case.mixing, "max_units": case.max_units, "limits": case.limits}
+    options |= {"epsilon": epsilon, "time_limit": TIME_LIMIT, "method": method}
+    if case.target is not None:
+        solution = rap.minimize_cost(system, case.target, **options)
     else:
-        solution = search.most_reliable(Fraction(case.budget))
+        solution = rap.maximize_reliability(system, case.budget or 0, **options)
     return Outcome(solution.status, time.perf_counter() - started, solution.design, solution.bound, solution.states)
 
 
@@ -99,7 +99,9 @@ def _undominated_configurations(problem: Problem, risk_cap: float) -> Configurat
     tables = []
     for index in range(len(problem.catalogues)):
         table = Walk(problem, index, Wanted(0 * anything, anything, risk_cap), problem.mixing, problem.max_units).run()
-        tables.append(table.take(undominated(problem, table.amounts, table.log_losses)))
+        tables.append(
+            table.take(Dominance(problem.weights, problem.monitor).undominated(table.amounts, table.log_losses))
+        )
     return Configurations.joined(tables)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from rap import __version__
-from rap.questions.optimize import MEMORY_LIMIT, METHODS
+from rap.questions.options import MEMORY_LIMIT, METHODS
 
 
 def parser() -> argparse.ArgumentParser:

@@ -8,13 +8,11 @@ import io
 import json
 import os
 import shlex
-import signal
 import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import rap
 from rap.cli.arguments import parser
@@ -23,15 +21,14 @@ from rap.errors import BuildError, InfeasibleError, InputError, StoppedError
 from rap.files.example import write_example
 from rap.files.loading import is_input
 from rap.files.writing import Rows, as_csv, check_writable, csv_bytes, replace_files
-from rap.model.quantities import counted, exact, plain, probability, quoted
-from rap.questions.optimize import front_table, request
+from rap.model.quantities import counted, plain, quoted
+from rap.questions.optimize import STOPPED_FRONT
 from rap.results.display import visible
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from rap.solvers.request import Request
-
+_SEARCH_OPTIONS = ("epsilon", "max_units", "time_limit", "memory_limit", "method")
 _PLOT_FORMATS = (".png", ".svg", ".pdf")
 
 
@@ -64,10 +61,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _solve(arguments: Namespace) -> None:
-    by_budget = arguments.budget is not None
-    goal = exact(arguments.budget, "the budget") if by_budget else probability(arguments.reliability, "the target")
-    with _search(arguments) as search:
-        solution = search.most_reliable(goal) if by_budget else search.least_cost(goal)
+    if arguments.budget is None:
+        solution = _search(arguments, rap.minimize_cost, arguments.reliability)
+    else:
+        solution = _search(arguments, rap.maximize_reliability, arguments.budget)
     print_result(solution, arguments.json)
 
 
@@ -85,8 +82,7 @@ def _frontier(arguments: Namespace) -> None:
         check_writable(path)
         if is_input(path, arguments.system, arguments.demand, arguments.discounts):
             raise InputError(f"cannot write {path}: it is part of the system; choose another name")
-    with _search(arguments) as search:
-        front = front_table(search, arguments.lowest, arguments.highest)
+    front = _search(arguments, rap.frontier, arguments.lowest, arguments.highest)
     files = {arguments.out: csv_bytes(_rows(front))} if arguments.out else {}
     if arguments.plot:
         from matplotlib.figure import Figure
@@ -126,41 +122,19 @@ def _system(arguments: Namespace) -> rap.System:
     return rap.load(arguments.system, arguments.demand, arguments.discounts, **options)
 
 
-@contextmanager
-def _search(arguments: Namespace) -> Iterator[Request]:
-    """A search that Ctrl-C ends gently, with its best design. A second Ctrl-C ends the program."""
-    system, limits = _system(arguments), _limits(arguments.limit)
-    search, interrupted = None, False
-
-    def interrupt(*_: object) -> None:
-        nonlocal interrupted
-        interrupted = True
-        if search:
-            search.monitor.interrupted = True
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-
-    previous = signal.signal(signal.SIGINT, interrupt)
+def _search(arguments: Namespace, question: Callable[..., Any], *goal: object) -> Any:
+    """Ask a public question. Ctrl-C ends the search with its best answer, and a second one ends the program."""
+    system = _system(arguments)
+    options = {name: getattr(arguments, name) for name in _SEARCH_OPTIONS}
     try:
-        with _without_collection():
-            search = request(
-                system, not arguments.no_mixing, arguments.epsilon, arguments.max_units, limits,
-                arguments.time_limit, arguments.memory_limit, arguments.method,
-            )  # fmt: skip
-        search.monitor.interrupted = interrupted
-        yield search
-    finally:
-        signal.signal(signal.SIGINT, previous)
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """Loading Numba makes many objects and little garbage."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
+        return question(system, *goal, mixing=not arguments.no_mixing, limits=_limits(arguments.limit), **options)
+    except KeyboardInterrupt as interrupt:
+        best = getattr(interrupt, "best", None)
+        if best is None:
+            raise
+        if question is rap.frontier and best.attrs["status"] == "stopped":
+            _tell("warning", STOPPED_FRONT)
+        return best
 
 
 def _limits(texts: list[str]) -> dict[str, str]:

@@ -21,7 +21,7 @@ Job = tuple[subprocess.Popen, Path]  # a process and its log
 
 _AT_ONCE = 2
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
-_WARM_UP = "import rap.solvers.kernels, matplotlib.font_manager"
+_WARM_UP = "import rap.questions.answers, matplotlib.font_manager"
 _LAST_LINES = 25
 
 

@@ -12,7 +12,8 @@ from rap.errors import InfeasibleError, InputError, StoppedError
 from rap.files.loading import load
 from rap.model import System
 from rap.model.quantities import exact, listed, probability
-from rap.questions.optimize import request
+from rap.questions.asking import ask
+from rap.questions.options import check_options
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -90,7 +91,7 @@ def sweep(
         own = targets[system.name] if isinstance(targets, Mapping) else targets
         goals = [probability(target, "a target") for target in listed(own)]
         for mode in listed(mixing):
-            request(system, mode, **options)
+            check_options(system, mode, **options)
             cases += [_Case(system, mode, target, error, options) for target in goals for error in errors]
 
     shown = (sys.stderr.isatty() or "ipykernel" in sys.modules) if progress is None else progress
@@ -127,10 +128,9 @@ def _run(cases: list[_Case], executor: Executor | None) -> Iterator[tuple[int, d
 def _solve(case: _Case) -> dict[str, Any]:
     row = {"system": case.system.name, "mixing": case.mixing}
     row |= {"target": float(case.target), "epsilon": float(case.epsilon)}
-    search = request(case.system, case.mixing, case.epsilon, **case.options)
-    search.monitor.visible = False
+    options = check_options(case.system, case.mixing, case.epsilon, **case.options)
     try:
-        solution = search.least_cost(case.target)
+        solution = ask(options, lambda answers: answers.least_cost(case.target), quiet=True)
     except (InfeasibleError, StoppedError, InputError) as error:
         status = next(status for kind, status in _FAILURES.items() if isinstance(error, kind))
         return row | {"status": status, "message": str(error)}

@@ -143,7 +143,8 @@ class Solution(_Result):
     Attributes
     ----------
     status
-        ``"optimal"``, ``"within_epsilon"``, or ``"stopped"`` if a limit or Ctrl-C ended the search.
+        ``"optimal"``, ``"within_epsilon"``, or ``"stopped"`` if a limit ended the search. Ctrl-C raises
+        KeyboardInterrupt as usual, with such a stopped solution as its attribute ``best``.
     cost
         The total price, after discounts.
     reliability

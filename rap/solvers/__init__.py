@@ -1,9 +1,19 @@
-"""The two solvers, `bounded` and `rmodp`, and the parts that they share.
+"""The two methods, `rmodp` and `bounded`, and what they share.
 
-Three words recur. A *configuration* is a choice of units for one subsystem. Its *log loss* at a demand level
-is -ln Pr(capacity >= level), so log_losses add up along the series. *Risk* is unreliability:
+These words have one meaning throughout, here and in the book.
 
-    risk = sum over levels l of  p[l] * (1 - exp(-log_loss[l]))
-
-*Amounts* are the cost and then each limited resource, as whole numbers of their finest step.
+configuration
+    A choice of units for one subsystem. A *design* has one for each subsystem, a *partial design* for some.
+log loss
+    -ln Pr(capacity >= level), at one demand level. Log losses add up along the series.
+risk
+    Unreliability: the sum over levels l of  p[l] * (1 - exp(-log loss[l])).
+amounts
+    The cost and then each limited resource, as whole numbers of their finest step.
+incumbent
+    The best design found so far.
+cutoff
+    The most risk and amounts that a design may have if it is to improve on the incumbent.
+dominance
+    One choice dominates another if it can replace it in any design without making that design worse.
 """

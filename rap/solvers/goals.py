@@ -1,12 +1,13 @@
-"""What a search is after, and the best that it has found so far.
+"""What a search is after: its incumbent, the cutoffs that follow from that, and what is proven.
 
-A goal describes the designs that it would still improving by *cutoffs*: rows of (risk, cost, resources...).
-A design is improving only if it lies at or below some cutoff. Least cost and greatest reliability have one
-cutoff each, and a front has one between each pair of neighbouring points.
+A cutoff is a row of (risk, cost, resources...). A design *improves* only if it lies at or below some cutoff.
+Least cost and greatest reliability have one cutoff each, and a front has one between each pair of
+neighbouring points. Solvers `offer` designs and `prove` bounds; the goal alone decides what they are worth.
 """
 
 import math
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -14,33 +15,37 @@ from numpy import ndarray
 
 from rap.errors import InputError
 from rap.model.quantities import plain
-from rap.solvers.problem import NOISE, ROUNDOFF, TIE, Problem
-from rap.solvers.programme import Designs
+from rap.solvers.configurations import Designs
+from rap.solvers.dominance import Dominance
+from rap.solvers.precision import NOISE, ROUNDOFF, SMALLEST_RISK, TIE
+from rap.solvers.problem import Problem
 
-RISK, COST = 0, 1  # columns of a cutoff
-SMALLEST_RISK = 1e-30
+RISK, COST = 0, 1  # the first columns of a cutoff
 
 Window = tuple[float, float]  # a range of total cost
 
 
 class Goal(ABC):
     objective: int  # the column to minimise
-    enough: float  # a subsystem's risk that is negligible for a first design
+    negligible_risk: float  # a first design need not take a subsystem's risk below this
     window: Window = (0.0, math.inf)
+    nbytes = 0
 
     def __init__(self, problem: Problem, epsilon: Fraction) -> None:
         self.problem, self.epsilon = problem, epsilon
-        self.allowance = 0.0  # the steps of cost that are being given away
-        self.design: ndarray | None = None
+        self.dominance = Dominance(problem.weights, problem.monitor)
+        self.design: ndarray | None = None  # the incumbent [subsystem, version]
         self.cost = self.risk = math.inf
         self.bound = 0.0  # proven: no design has a lower objective
-        self.near_miss = math.inf  # the least cost of a design that only exact arithmetic could reject
+        self._allowance = 0.0  # the steps of cost that are being given away
 
     @abstractmethod
-    def cutoffs(self, window: Window) -> ndarray: ...
+    def cutoffs(self, window: Window) -> ndarray:
+        """[cutoff, column]: those that concern designs with a cost in the window, by rising cost."""
 
     @abstractmethod
-    def offer(self, designs: Designs) -> None: ...
+    def offer(self, designs: Designs) -> None:
+        """Keep any design that improves."""
 
     @abstractmethod
     def prove(self, open_bound: float) -> None:
@@ -49,17 +54,16 @@ class Goal(ABC):
     @abstractmethod
     def progress(self) -> str: ...
 
-    def use_epsilon(self) -> None:
-        self.allowance = float(self.epsilon // self.problem.cost_step)
+    @property
+    def has_design(self) -> bool:
+        return self.design is not None
 
-    def _corners(self, risks: ndarray | float, costs: ndarray | float) -> ndarray:
-        cutoffs = np.empty((np.size(costs), 2 + len(self.problem.limits)))
-        cutoffs[:, RISK], cutoffs[:, COST], cutoffs[:, COST + 1 :] = risks, costs, self.problem.limits
-        cutoffs[:, COST:] *= 1 + ROUNDOFF
-        return cutoffs
+    def use_epsilon(self) -> None:
+        """From now on, a design improves only if it does so by more than ε."""
+        self._allowance = float(self.epsilon // self.problem.cost_step)
 
     def within(self, designs: Designs, cost: float, budget: Fraction | None = None) -> ndarray:
-        """Which designs keep to a cost and to the limits."""
+        """[design]: whether it keeps to a cost and to the limits."""
         caps = np.array([cost, *self.problem.limits])
         within = (designs.amounts <= caps * (1 + ROUNDOFF)).all(axis=1)
         rounded = (designs.amounts * ROUNDOFF > 0.1) & (designs.amounts >= caps * (1 - ROUNDOFF))
@@ -68,25 +72,36 @@ class Goal(ABC):
         return within
 
     def adopt(self, designs: Designs, row: int) -> None:
+        """Make a design the incumbent."""
         self.design = designs.one(row)
         self.cost, self.risk = float(designs.amounts[row, 0]), float(designs.risks[row])
-        self.problem.monitor.grace = 0
+
+    def _cutoffs(self, risks: ndarray | float, costs: ndarray | float) -> ndarray:
+        cutoffs = np.empty((np.size(costs), 2 + len(self.problem.limits)))
+        cutoffs[:, RISK], cutoffs[:, COST], cutoffs[:, COST + 1 :] = risks, costs, self.problem.limits
+        cutoffs[:, COST:] *= 1 + ROUNDOFF
+        return cutoffs
 
 
 class LeastCost(Goal):
-    """The paper's P2."""
+    """The cheapest design that meets a target: the paper's P2.
+
+    A *near miss* is a design that only exact arithmetic can reject. Dominance may have dropped another as its
+    equal, which just meets the target. So no bound is claimed beyond its cost until the search has run again.
+    """
 
     objective = COST
 
     def __init__(self, problem: Problem, target: Fraction, epsilon: Fraction) -> None:
         super().__init__(problem, epsilon)
-        self.exact_risk = 1 - target
-        self.risk_cap = float(self.exact_risk) * (1 + TIE)
-        self.enough = self.risk_cap / (100 * len(problem.catalogues))
+        self._exact_risk = 1 - target
+        self._near_miss = math.inf  # the least cost of one
+        self.risk_cap = float(self._exact_risk) * (1 + TIE)
+        self.negligible_risk = self.risk_cap / (100 * len(problem.catalogues))
         self.bound = problem.cost_floor(float(target))
 
     def cutoffs(self, window: Window) -> ndarray:
-        return self._corners(self.risk_cap, min(self.cost - 1 - self.allowance, self.problem.greatest_cost))
+        return self._cutoffs(self.risk_cap, min(self.cost - 1 - self._allowance, self.problem.greatest_cost))
 
     def offer(self, designs: Designs) -> None:
         costs, risks = designs.amounts[:, 0], designs.risks
@@ -98,17 +113,33 @@ class LeastCost(Goal):
                 return
 
     def meets(self, designs: Designs, row: int) -> bool:
+        """Whether a design within `risk_cap` truly meets the target."""
         if designs.risks[row] < self.risk_cap * (1 - 2 * TIE):
             return True
         self.problem.monitor.check()
-        if self.problem.risk_at_most(designs.one(row), self.exact_risk):
+        if self.problem.risk_at_most(designs.one(row), self._exact_risk):
             return True
-        if not self.problem.strict:
-            self.near_miss = min(self.near_miss, float(designs.amounts[row, 0]))
+        if not self.dominance.strict:
+            self._near_miss = min(self._near_miss, float(designs.amounts[row, 0]))
         return False
 
     def prove(self, open_bound: float) -> None:
-        self.bound = max(self.bound, min(np.ceil(open_bound), self.cost - self.allowance, self.near_miss))
+        self.bound = max(self.bound, min(np.ceil(open_bound), self.cost - self._allowance, self._near_miss))
+
+    @property
+    def has_near_miss(self) -> bool:
+        return self._near_miss < math.inf
+
+    def forget_near_misses(self) -> None:
+        """For a method that starts afresh after its heuristic, which can then have hidden nothing."""
+        self._near_miss = math.inf
+
+    def reopen_near_misses(self) -> bool:
+        """Whether a near miss calls for another search. If so, that one will drop no near-ties."""
+        if self._near_miss >= self.cost + self.epsilon / self.problem.cost_step:
+            return False
+        self.dominance, self._near_miss = replace(self.dominance, strict=True), math.inf
+        return True
 
     def progress(self) -> str:
         step = float(self.problem.cost_step)
@@ -116,10 +147,10 @@ class LeastCost(Goal):
 
 
 class MostReliable(Goal):
-    """The paper's P1."""
+    """The most reliable design within a budget: the paper's P1."""
 
     objective = RISK
-    enough = SMALLEST_RISK * 1e-6
+    negligible_risk = SMALLEST_RISK * 1e-6
 
     def __init__(self, problem: Problem, budget: Fraction, epsilon: Fraction) -> None:
         super().__init__(problem, epsilon)
@@ -127,12 +158,12 @@ class MostReliable(Goal):
         self.cost_cap = float(budget // problem.cost_step)
 
     def use_epsilon(self) -> None:
-        self.allowance = self.cost_cap - float((self.budget - self.epsilon) // self.problem.cost_step)
+        self._allowance = self.cost_cap - float((self.budget - self.epsilon) // self.problem.cost_step)
 
     def cutoffs(self, window: Window) -> ndarray:
         if self.design is None:
-            return self._corners(1 + TIE, self.cost_cap)
-        return self._corners(self.risk * (1 - NOISE), self.cost_cap - self.allowance)
+            return self._cutoffs(1 + TIE, self.cost_cap)
+        return self._cutoffs(self.risk * (1 - NOISE), self.cost_cap - self._allowance)
 
     def offer(self, designs: Designs) -> None:
         costs, risks = designs.amounts[:, 0], designs.risks
@@ -151,7 +182,7 @@ class MostReliable(Goal):
             )
 
     def prove(self, open_bound: float) -> None:
-        if not self.allowance or self.design is None:  # otherwise the search speaks of a smaller budget
+        if not self._allowance or self.design is None:  # otherwise the search speaks of a smaller budget
             self.bound = max(self.bound, min(open_bound, self.risk))
 
     def progress(self) -> str:
@@ -165,7 +196,7 @@ class Front(Goal):
 
     def __init__(self, problem: Problem, first: Goal, last: Goal, epsilon: Fraction) -> None:
         super().__init__(problem, epsilon)
-        self.enough = last.risk / (100 * len(problem.catalogues))
+        self.negligible_risk = last.risk / (100 * len(problem.catalogues))
         self.window = (min(first.cost, last.cost), last.cost)
         self.design, self.risk = first.design, first.risk
         self.costs, self.risks = np.empty(0), np.empty(0)
@@ -176,7 +207,7 @@ class Front(Goal):
         low, high = window
         span = slice(max(self.costs.searchsorted(low, "right") - 1, 0), self.costs.searchsorted(high, "right"))
         ends = np.append(self.costs[span][1:] - 1, high)
-        return self._corners(self.risks[span] * (1 - NOISE), ends - self.allowance)
+        return self._cutoffs(self.risks[span] * (1 - NOISE), ends - self._allowance)
 
     def halves(self, window: Window) -> tuple[Window, Window]:
         """Cut a window that holds several cutoffs at the point of the front nearest its middle."""
@@ -202,8 +233,8 @@ class Front(Goal):
     def _merge(self, costs: ndarray, risks: ndarray, designs: list) -> None:
         costs, risks, designs = np.append(self.costs, costs), np.append(self.risks, risks), self.designs + designs
         kept = staircase(costs, risks)
-        self.problem.monitor.held += (len(kept) - len(self.costs)) * (2 * designs[0].nbytes + 500)
         self.costs, self.risks, self.designs = costs[kept], risks[kept], [designs[row] for row in kept.tolist()]
+        self.nbytes = len(kept) * (2 * designs[0].nbytes + 500)
 
 
 def staircase(costs: ndarray, risks: ndarray) -> ndarray:

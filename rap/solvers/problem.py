@@ -15,13 +15,11 @@ from rap.model import MAX_UNITS, Counts, Subsystem, System, Version
 from rap.model.notation import write_design
 from rap.model.quantities import grain, quoted, steps
 from rap.results.evaluation import Evaluator, capacity_step
+from rap.solvers.configurations import risk
 from rap.solvers.monitor import Monitor
+from rap.solvers.precision import ROUNDOFF
 
 MAX_STEPS = 10**18  # the highest demand level, counted in a subsystem's finest step of capacity
-
-NOISE = 1e-12  # risks that differ by a smaller fraction count as equal when risk is minimised
-TIE = 1e-10  # a risk within this fraction of the target is settled in exact arithmetic
-ROUNDOFF = 1e-14  # amounts beyond 2**53 steps are rounded, so caps get this much room and an exact check
 
 
 @dataclass(frozen=True)
@@ -49,7 +47,6 @@ class Problem:
     ) -> None:
         self.system, self.mixing, self.max_units, self.monitor = system, mixing, max_units, monitor
         self._exact_limits = dict(limits)
-        self.strict = False  # whether dominance must leave near-ties alone
         versions = [version for subsystem in system.subsystems for version in subsystem.versions]
         self.cost_step = grain(
             version.cost * factor
@@ -104,7 +101,7 @@ class Problem:
         return float(np.floor(floor * (1 - ROUNDOFF)))
 
     def risk(self, log_losses: ndarray) -> ndarray:
-        return -np.expm1(-log_losses) @ self.weights
+        return risk(log_losses, self.weights)
 
     def counts(self, design: ndarray) -> Counts:
         padded = np.column_stack([design, np.zeros(len(design), design.dtype)]).tolist()
@@ -120,10 +117,10 @@ class Problem:
     def risk_at_most(self, design: ndarray, limit: Fraction) -> bool:
         """Settle a near-tie: with 60 digits if they suffice, and otherwise in exact fractions."""
         counts = self.counts(design)
-        risk = Fraction(self._evaluators[0].unreliability(counts))
-        if abs(risk - limit) <= limit / 10**45:
-            risk = self._evaluators[1].unreliability(counts)
-        return risk <= limit
+        found = Fraction(self._evaluators[0].unreliability(counts))
+        if abs(found - limit) <= limit / 10**45:
+            found = self._evaluators[1].unreliability(counts)
+        return found <= limit
 
     def affordable(self, design: ndarray, budget: Fraction | None = None) -> bool:
         """Check the budget and the limits in exact arithmetic."""

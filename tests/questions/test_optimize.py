@@ -9,7 +9,7 @@ import pytest
 
 import rap
 from rap.bundle import SYSTEMS
-from rap.solvers import bounded
+from rap.solvers.bounded import tuning
 from rap.solvers.monitor import Monitor, Stop
 from tests.oracle import every_design, random_system
 
@@ -123,7 +123,7 @@ def test_a_widening_core_loses_no_point_of_a_front(monkeypatch):
     """Here a front gains cutoffs while the core is still narrow, which takes tens of subsystems."""
     system = rap.generate(30, seed=15)
     widened = rap.frontier(system, 0.98, 0.995, max_units=8)
-    monkeypatch.setattr(bounded, "_FIRST_CORE", sys.maxsize)
+    monkeypatch.setattr(tuning, "FIRST_CORE", sys.maxsize)
     assert list(widened.cost) == list(rap.frontier(system, 0.98, 0.995, max_units=8).cost)
 
 
@@ -198,7 +198,7 @@ def test_a_search_stopped_at_any_point_keeps_an_honest_bound(method, monkeypatch
         checks = itertools.count()
 
         def check(self, working_bytes=0, allowed=allowed, checks=checks):
-            if next(checks) >= allowed and not self.grace:
+            if next(checks) >= allowed and self._goal and self._goal.has_design:
                 raise Stop("the test")
 
         monkeypatch.setattr(Monitor, "check", check)
@@ -213,7 +213,7 @@ def test_a_search_stopped_at_any_point_keeps_an_honest_bound(method, monkeypatch
 @both_methods
 @pytest.mark.parametrize("limit", [{"time_limit": 0.01}, {"memory_limit": 6}], ids=["time", "memory"])
 def test_limits_stop_a_hard_search(method, limit, monkeypatch):
-    monkeypatch.setattr("rap.solvers.request._GRACE_SECONDS", 60)
+    monkeypatch.setattr("rap.solvers.monitor.GRACE_SECONDS", 60)
     found = rap.minimize_cost(rap.generate(60, levels=24, seed=1), 0.8, method=method, **limit)
     assert found.status == "stopped"
     assert found.bound < found.cost

@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 
 import rap
-from rap.solvers import bounded
+from rap.solvers.bounded import tuning
 from tests.oracle import every_design, point_of, random_system
 
 SEEDS = range(int(os.environ.get("RAP_TEST_SEEDS", "30")))
@@ -100,9 +100,9 @@ def test_solvers(seed, mixing, method):
 def test_weight_limits(seed, mixing, starved, monkeypatch):
     """Starved of effort, the search must split its nodes, which small systems would not otherwise need."""
     if starved:
-        monkeypatch.setattr(bounded, "_LISTING_EFFORT", 20 if seed % 2 else 10**6)
-        monkeypatch.setattr(bounded, "_PROGRAMME_EFFORT", 1)
-        monkeypatch.setattr(bounded, "_FIRST_CORE", 1)
+        monkeypatch.setattr(tuning, "LISTING_EFFORT", 20 if seed % 2 else 10**6)
+        monkeypatch.setattr(tuning, "PROGRAMME_EFFORT", 1)
+        monkeypatch.setattr(tuning, "FIRST_CORE", 1)
     system, points = designs(seed, mixing)
     draw = random.Random(seed)
     for limit in (draw.choice(points).weight, draw.randint(0, 20), 1000):

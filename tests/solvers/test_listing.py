@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import rap
-from rap.questions.optimize import request
-from rap.solvers import listing
+from rap.solvers.listing import walk as listing
+from rap.solvers.monitor import Monitor
+from rap.solvers.problem import Problem
 from tests.oracle import configuration
 
 
@@ -24,7 +25,7 @@ def test_the_outlook_cuts_no_wanted_configuration(seed, mixing, monkeypatch):
     ]
     subsystem = rap.Subsystem("s", versions, {3: 0.7})
     system = rap.System([subsystem], model.demand)
-    problem = request(system).problem()
+    problem = Problem(system, True, None, {}, Monitor())
     slopes, price = problem.weights * np.linspace(1, 0.5, len(problem.weights)), float(problem.cost_step)
 
     values = {}

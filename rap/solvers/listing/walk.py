@@ -20,10 +20,11 @@ from rap.errors import InputError
 from rap.model import MAX_UNITS
 from rap.model.quantities import quoted
 from rap.results.evaluation import MAX_TOTALS, too_fine
-from rap.solvers import kernels
 from rap.solvers.configurations import Configurations
-from rap.solvers.kernels import PRICE
-from rap.solvers.problem import ROUNDOFF, Problem
+from rap.solvers.listing import kernels
+from rap.solvers.listing.kernels import PRICE
+from rap.solvers.precision import ROUNDOFF
+from rap.solvers.problem import Problem
 
 _SLICE = 10_000_000  # work between two looks at the clock; a unit of work takes about a nanosecond
 _TABLE_SPEED = 6  # a table's loops are vectorised, and this much faster than the walk's
@@ -70,7 +71,7 @@ def unmixed_configurations(problem: Problem, enough: float) -> Configurations:
     wanted = Wanted(-anything, anything, math.inf, enough=enough)
     units = problem.max_units or MAX_UNITS
     rungs = (Walk(problem, index, wanted, False, units).run() for index in range(len(problem.catalogues)))
-    return Configurations.joined(rungs).undominated(problem)
+    return Configurations.joined(rungs)
 
 
 class Walk:

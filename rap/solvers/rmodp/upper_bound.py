@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from rap.solvers.configurations import Designs
 from rap.solvers.goals import COST, RISK, Goal
 from rap.solvers.listing import unmixed_configurations
-from rap.solvers.programme import Designs
 
 
 def descend(goal: Goal) -> None:
@@ -13,12 +13,12 @@ def descend(goal: Goal) -> None:
     No subsystem mixes versions, and every design on the way is offered to the goal.
     """
     problem = goal.problem
-    table = unmixed_configurations(problem, goal.enough)
+    table = unmixed_configurations(problem, goal.negligible_risk).undominated(goal.dominance)
     costs = table.amounts[:, 0]
     rows = np.lexsort((problem.risk(table.log_losses), table.owners))[table.starts]
     while True:
         problem.monitor.check()
-        goal.offer(Designs.of(problem, table, rows[None]))
+        goal.offer(Designs.of(table, rows[None], problem.weights))
         cutoff, total = goal.cutoffs(goal.window)[0], table.log_losses[rows].sum(axis=0)
         current = rows[table.owners]
         savings = costs[current] - costs

@@ -12,10 +12,9 @@ from functools import cached_property
 import numpy as np
 from numpy import ndarray
 
+from rap.solvers.bounded import tuning
 from rap.solvers.dominance import Slopes
-from rap.solvers.problem import TIE
-
-_LONGEST_STEP = 1.5  # beyond this much more log_loss, most of a level is lost already
+from rap.solvers.precision import TIE
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,7 @@ class Box:
 
     @property
     def middle(self) -> ndarray:
-        return self.low + np.minimum((self.high - self.low) / 2, _LONGEST_STEP)
+        return self.low + np.minimum((self.high - self.low) / 2, tuning.LONGEST_STEP)
 
     def narrowed(self, risk_cap: float, low: ndarray | float = 0, high: ndarray | float = math.inf) -> "Box | None":
         """Cut the box down to what a design within the risk cap can reach. None if nothing is left.
@@ -73,7 +72,7 @@ class Box:
         """Cut one level's range in two, so as to shrink the error at a point."""
         errors = np.cumsum(self.errors(log_losses))
         level = errors.searchsorted(errors[-1] / 2)  # the cut spreads to both sides, so take the median
-        cut = min((log_losses[level] + self.middle[level]) / 2, self.middle[level] + _LONGEST_STEP)
+        cut = min((log_losses[level] + self.middle[level]) / 2, self.middle[level] + tuning.LONGEST_STEP)
         if self.high[level] == math.inf:
             cut = min(log_losses[level], self.middle[level])
         high, low = self.high.copy(), self.low.copy()

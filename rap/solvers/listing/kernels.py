@@ -12,7 +12,8 @@ import numpy as np
 from numba import b1, f8, i2, i8, njit, void
 from numpy import ndarray
 
-LOST = 64.0  # the log_loss of a level that cannot be met: exp(-64) vanishes beside any risk that includes it
+from rap.solvers.precision import LOST
+
 PRICE = 0  # the listing's usage columns: the price, then the amounts, then the number of units
 
 DONE, PAUSED, NARROW = range(3)
@@ -248,83 +249,3 @@ def walk(
             path[depth, 0], path[depth, 1] = version + 1, 0
     cursor[0], cursor[1], cursor[2] = depth, found, work
     return status
-
-
-@_kernel(void(_I1, _F2, _F2, _F1, _F1, _F1, f8, i8, _I1, _F1, _I1))
-def sift(
-    groups: ndarray, amounts: ndarray, log_losses: ndarray, scores: ndarray, low: ndarray, high: ndarray,
-    margin: float, patience: int, kept: ndarray, least_score: ndarray, cursor: ndarray,
-) -> None:  # fmt: skip
-    """Keep the rows that no earlier row of their group dominates. `cursor` is (rows read, rows kept).
-
-    Rows come sorted by group, cost and score. A dominating row has a lower score, so the search back through
-    the kept rows ends where `least_score`, their running minimum, is too high.
-    """
-    row, size, work = cursor[0], cursor[1], 0
-    plain = True
-    for level in range(len(low)):
-        plain = plain and low[level] == 0
-    while row < len(groups) and work < 10_000_000:
-        score, dominated, index = scores[row] * (1 - margin), False, size - 1
-        give_up = work + patience
-        while index >= 0 and not dominated and least_score[index] <= score and work < give_up:
-            other = kept[index]
-            if groups[other] != groups[row]:
-                break
-            index -= 1
-            work += 1
-            dominated = scores[other] <= score
-            for column in range(1, amounts.shape[1]):
-                dominated = dominated and amounts[other, column] <= amounts[row, column]
-            if dominated:
-                excess = 0.0
-                for level in range(len(low)):
-                    difference = min(log_losses[other, level] * (1 + margin), LOST) - log_losses[row, level]
-                    excess += max(difference * high[level], difference * low[level])
-                    work += 1
-                    if plain and excess > 0:
-                        break
-                dominated = excess <= 0
-        if not dominated:
-            same_group = size > 0 and groups[kept[size - 1]] == groups[row]
-            kept[size] = row
-            least_score[size] = min(least_score[size - 1], scores[row]) if same_group else scores[row]
-            size += 1
-        row += 1
-    cursor[0], cursor[1] = row, size
-
-
-@_kernel(i8(_F2, _F2, _F1, _I1, _I2))
-def pair(states: ndarray, options: ndarray, allowance: ndarray, cursor: ndarray, out: ndarray) -> int:
-    """Write (state, option) where their sum is within the allowance. Options rise in their first column."""
-    state, option, found, work = cursor[0], cursor[1], 0, 0
-    while state < len(states) and found < len(out) and work < 10_000_000:
-        work += 1
-        if option == len(options) or states[state, 0] + options[option, 0] > allowance[0]:
-            state, option = state + 1, 0
-            continue
-        plane = 1
-        while plane < len(allowance) and states[state, plane] + options[option, plane] <= allowance[plane]:
-            plane += 1
-        if plane == len(allowance):
-            out[found, 0], out[found, 1] = state, option
-            found += 1
-        option += 1
-    cursor[0], cursor[1] = state, option
-    return found
-
-
-@_kernel(void(_F2, _F1, _I1, _I1, _F1))
-def choose(columns: ndarray, prices: ndarray, starts: ndarray, choice: ndarray, total: ndarray) -> None:
-    """Write the cheapest row of each group at the given prices, and add those rows to `total`."""
-    for group in range(len(starts)):
-        end = starts[group + 1] if group + 1 < len(starts) else len(columns)
-        least = math.inf
-        for row in range(starts[group], end):
-            value = 0.0
-            for column in range(len(prices)):
-                value += columns[row, column] * prices[column]
-            if value < least:
-                least, choice[group] = value, row
-        for column in range(len(prices)):
-            total[column] += columns[choice[group], column]

@@ -1,0 +1,74 @@
+"""Turn the outcome of a search into a result that says what is proven."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from rap.model.quantities import plain
+from rap.questions.explanations import unaffordable, unreachable
+from rap.questions.options import Options
+from rap.questions.searches import Outcome, Searches
+from rap.results import Solution, Status
+from rap.results.evaluation import Evaluator
+from rap.solvers.goals import MostReliable
+from rap.solvers.monitor import Monitor
+from rap.solvers.precision import NOISE
+
+
+class Answers:
+    def __init__(self, options: Options, monitor: Monitor) -> None:
+        self._options, self._monitor = options, monitor
+        self._searches = Searches(options, monitor)
+
+    def least_cost(self, target: Fraction) -> Solution:
+        goal, stop = outcome = self._searches.meet(target)
+        if goal.design is None:
+            raise unreachable(self._searches, target)
+        bound = float(int(goal.bound) * goal.problem.cost_step)
+        solution = self._solution(outcome, bound, optimal=goal.bound >= goal.cost)
+        subject = f"design with a reliability of at least {plain(target)}{self._options.restrictions}"
+        if solution.status == "optimal":
+            return replace(solution, bound=solution.cost, proof=f"Proven optimal: no {subject} costs less.")
+        excess = plain(round(solution.cost - bound, 10))
+        proof = f"Proven: no {subject} costs less than {plain(bound)}, so this one is at most {excess} too dear."
+        return replace(solution, proof=f"Stopped by {stop}. {proof}" if stop else proof)
+
+    def most_reliable(self, budget: Fraction) -> Solution:
+        goal, stop = outcome = self._searches.spend(budget)
+        if goal.design is None:
+            raise unaffordable(self._searches, budget)
+        least_risk = goal.bound if isinstance(goal, MostReliable) else 0.0
+        solution = self._solution(outcome, 1 - least_risk, optimal=least_risk >= goal.risk * (1 - 2 * NOISE))
+        subject = f"design that costs at most {plain(budget)}{self._options.restrictions}"
+        if solution.status == "optimal":
+            proof = f"Proven optimal: no {subject} is more reliable."
+            return replace(solution, bound=solution.reliability, proof=proof)
+        proof = f"Proven: no {subject} has an unreliability below {least_risk:.6g}."
+        if stop:
+            return replace(solution, proof=f"Stopped by {stop}. {proof}")
+        smaller = plain(max(budget - self._options.epsilon, Fraction(0)))
+        return replace(solution, proof=f"{proof} None that costs at most {smaller} is more reliable than this.")
+
+    def front(self, lowest: Fraction, highest: Fraction) -> tuple[list[dict], Status]:
+        """The cost, reliability and design of each point, and the status of the whole."""
+        first = self._searches.meet(lowest)
+        if first.goal.design is None:
+            raise unreachable(self._searches, lowest)
+        goal, stop = self._searches.front(first, highest)
+        evaluator = Evaluator(self._options.system)
+        points = [evaluator.summary(goal.problem.counts(design)) for design in goal.designs]
+        return points, "stopped" if stop else "within_epsilon" if self._options.epsilon else "optimal"
+
+    def _solution(self, outcome: Outcome, bound: float, *, optimal: bool) -> Solution:
+        goal, monitor = outcome.goal, self._monitor
+        assert goal.design is not None
+        evaluator, counts = Evaluator(self._options.system), goal.problem.counts(goal.design)
+        return Solution(
+            **evaluator.summary(counts),
+            units=evaluator.units(counts),
+            status="optimal" if optimal else "stopped" if outcome.stop else "within_epsilon",
+            bound=bound,
+            proof="",
+            seconds=monitor.seconds,
+            states=monitor.states,
+            largest_front=monitor.largest_front,
+        )

@@ -1,0 +1,86 @@
+"""Put one question to the solvers: load them, start the clock, and look after Ctrl-C."""
+
+from __future__ import annotations
+
+import gc
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, TypeVar
+
+from rap.errors import InfeasibleError, StoppedError
+from rap.questions.options import Options
+from rap.solvers.monitor import Monitor
+
+if TYPE_CHECKING:
+    from rap.questions.answers import Answers
+
+_Answer = TypeVar("_Answer")
+
+
+def ask(options: Options, question: Callable[[Answers], _Answer], *, quiet: bool = False) -> _Answer:
+    """Answer a question, with a progress line in a terminal unless `quiet`.
+
+    Ctrl-C ends the search as a time limit would, and is then raised again, so that a caller's loop ends too.
+    """
+    visible = not quiet and bool(sys.stderr and sys.stderr.isatty())
+    monitor = Monitor(options.time_limit, options.memory_limit, visible=visible)
+    with _deferred_interrupt(monitor):
+        # This takes Numba a moment, and seconds on the first run. No limit counts that time.
+        with _without_collection():
+            from rap.questions.answers import Answers
+
+        monitor.start()
+        try:
+            answer = question(Answers(options, monitor))
+        except (InfeasibleError, StoppedError):
+            if monitor.interrupted:
+                raise _interrupt(None) from None
+            raise
+    if monitor.interrupted:
+        raise _interrupt(answer)
+    return answer
+
+
+@contextmanager
+def _deferred_interrupt(monitor: Monitor) -> Iterator[None]:
+    """Turn the first Ctrl-C into a request to stop. A program that handles the signal itself is left alone."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+
+    def request_stop(*_: object) -> None:
+        monitor.interrupt()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    signal.signal(signal.SIGINT, request_stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Loading Numba makes many objects and little garbage."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _interrupt(best: object) -> KeyboardInterrupt:
+    """A plain KeyboardInterrupt, which shells and Jupyter recognise, with the best answer so far as `best`."""
+    interrupt = KeyboardInterrupt()
+    interrupt.best = best  # type: ignore[attr-defined]
+    if best is not None:
+        interrupt.add_note(
+            f"\n{best}\n\nThat is the best so far. It is this exception's `best`: at a prompt, sys.last_value.best"
+        )
+    return interrupt

@@ -1,0 +1,84 @@
+"""The options that all three questions share, checked."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from rap.errors import InputError
+from rap.model import MAX_UNITS, System
+from rap.model.quantities import Number, counted, exact, plain, quoted, whole
+from rap.model.system import checked
+
+METHODS = ("bounded", "rmodp")
+MEMORY_LIMIT = 1024  # MiB
+
+
+@dataclass(frozen=True)
+class Options:
+    system: System
+    mixing: bool
+    epsilon: Fraction
+    max_units: int | None
+    limits: dict[str, Fraction]
+    time_limit: float
+    memory_limit: float
+    method: str
+
+    @property
+    def restrictions(self) -> str:
+        """What a design must keep to, as a clause for a sentence about designs."""
+        parts = [f"{name} at most {plain(limit)}" for name, limit in self.limits.items()]
+        parts += [f"at most {counted(self.max_units, 'unit')} a subsystem"] if self.max_units else []
+        parts += [] if self.mixing else ["no mixing"]
+        return f" ({', '.join(parts)})" if parts else ""
+
+
+def check_options(
+    system: System,
+    mixing: bool = True,
+    epsilon: Number = 0,
+    max_units: int | None = None,
+    limits: Mapping[str, Number] | None = None,
+    time_limit: float | None = None,
+    memory_limit: float = MEMORY_LIMIT,
+    method: str = "bounded",
+) -> Options:
+    checked(system)
+    if mixing not in (True, False):
+        raise InputError(f"mixing must be True or False, not {quoted(mixing)}")
+    if method not in METHODS:
+        raise InputError(f"there is no method {quoted(method)}; use {' or '.join(METHODS)}")
+    if limits and method == "rmodp":
+        raise InputError("the method rmodp takes no limits on resources; use the method bounded")
+    cap = None if max_units is None else whole(max_units, "max_units")
+    if cap and cap > MAX_UNITS:
+        raise InputError(f"max_units must not be above the limit of {MAX_UNITS:,}")
+    seconds = math.inf if time_limit in (None, math.inf) else float(exact(time_limit or 0, "the time limit"))
+    mebibytes = float(exact(memory_limit, "the memory limit"))
+    error, resources = exact(epsilon, "epsilon"), _resources(system, limits or {})
+    return Options(system, bool(mixing), error, cap, resources, seconds, mebibytes, method)
+
+
+def _resources(system: System, limits: Mapping[str, Number]) -> dict[str, Fraction]:
+    if not isinstance(limits, Mapping):
+        raise InputError(f"limits must be a mapping such as {{'weight': 191}}, not {quoted(limits)}")
+    versions = [(s, v, dict(v.resources)) for s in system.subsystems for v in s.versions] if limits else []
+    known = {name.casefold(): name for _, _, resources in versions for name in resources}
+    resolved = {}
+    for asked, limit in limits.items():
+        name = known.get(" ".join(str(asked).replace("_", " ").casefold().split())) or known.get(str(asked).casefold())
+        if name is None:
+            choice = f"its resources are {', '.join(map(quoted, known.values()))}" if known else "it has none"
+            raise InputError(
+                f"the system has no resource {quoted(asked)}; {choice}. A resource is a further column of the "
+                "components, with one number of at least 0 for each version"
+            )
+        for subsystem, version, resources in versions:
+            if name not in resources:
+                raise InputError(
+                    f"version {quoted(version.name)} of subsystem {quoted(subsystem.name)} has no usable "
+                    f"{quoted(name)}; give it one number of at least 0"
+                )
+        resolved[name] = exact(limit, f"the limit on {name}", denoise=isinstance(limit, float))
+    return resolved

@@ -1,0 +1,117 @@
+"""Set up the goal for each question, and run the chosen method on it."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import NamedTuple, Self
+
+from rap.errors import InputError, StoppedError
+from rap.model import Subsystem, System, Version
+from rap.questions.options import Options
+from rap.solvers import bounded, rmodp
+from rap.solvers.goals import Front, Goal, LeastCost, MostReliable
+from rap.solvers.monitor import Monitor, Stop
+from rap.solvers.precision import SMALLEST_RISK
+from rap.solvers.problem import Problem
+
+
+class Outcome(NamedTuple):
+    """A goal after its search. If it has no design, it is proven that there is none."""
+
+    goal: Goal
+    stop: str | None  # what ended the search early, if anything did
+
+
+@dataclass(frozen=True)
+class Searches:
+    options: Options
+    monitor: Monitor
+
+    def meet(self, target: Fraction, problem: Problem | None = None) -> Outcome:
+        """Search for the cheapest design that meets a target."""
+        system = self.options.system
+        if 0 < 1 - target < SMALLEST_RISK:
+            raise InputError(f"a target must be 1, or at least {SMALLEST_RISK:g} below it")
+        problem = problem or self.problem(_worst_case(system) if target == 1 else system)
+        goal = LeastCost(problem, target, self.options.epsilon)
+        if without_capacity(system, certainly=target == 1) and target > _idle_share(system):
+            return Outcome(goal, None)
+        stop = self._run(goal)
+        if not stop and goal.reopen_near_misses():
+            stop = self._run(goal)
+        return Outcome(goal, stop)
+
+    def spend(self, budget: Fraction, problem: Problem | None = None) -> Outcome:
+        """Search for the most reliable design within a budget."""
+        system = self.options.system
+        # Risk is minimised in relative terms, which cannot reach 0. So look for a certain design first.
+        if not without_capacity(system, certainly=True) or _idle_share(system) == 1:
+            with suppress(InputError, StoppedError):
+                exactly = replace(self, options=replace(self.options, epsilon=Fraction(0)))
+                certain, stop = exactly.meet(Fraction(1), problem)
+                if certain.design is not None and certain.problem.affordable(certain.design, budget):
+                    return Outcome(certain, stop)
+        goal = MostReliable(problem or self.problem(system), budget, self.options.epsilon)
+        return Outcome(goal, self._run(goal))
+
+    def front(self, first: Outcome, highest: Fraction) -> tuple[Front, str | None]:
+        """Search for the front from a first design up to a target, or up to the most reliable design."""
+        options, problem = self.options, first.goal.problem
+        try:
+            last = self.meet(highest, problem)
+            if last.goal.design is None:
+                if highest == 1 and not (options.max_units or options.limits):
+                    raise InputError("no design has a reliability of 1, so the front never ends; lower `highest`")
+                last = self.spend(problem.ample_budget + options.epsilon, problem)
+        except StoppedError as error:
+            return Front(problem, first.goal, first.goal, options.epsilon), str(error)
+        goal = Front(problem, first.goal, last.goal, options.epsilon)
+        return goal, first.stop or last.stop or self._run(goal)
+
+    def problem(self, system: System) -> Problem:
+        options = self.options
+        try:
+            return Problem(system, options.mixing, options.max_units, options.limits, self.monitor)
+        except Stop as stop:
+            raise _no_design(stop) from None
+
+    def auxiliary(self, seconds: float) -> Self:
+        """Exact searches by our own method, with a clock of their own."""
+        options = replace(self.options, epsilon=Fraction(0), method="bounded")
+        return replace(self, options=options, monitor=Monitor(seconds, options.memory_limit))
+
+    def _run(self, goal: Goal) -> str | None:
+        """Run the method. Returns what stopped it, if anything did."""
+        try:
+            with self.monitor.following(goal):
+                (rmodp.solve if self.options.method == "rmodp" else bounded.solve)(goal)
+        except Stop as stop:
+            if goal.design is None:
+                raise _no_design(stop) from None
+            return str(stop)
+        return None
+
+
+def without_capacity(system: System, *, certainly: bool = False) -> str | None:
+    """The name of a subsystem that can deliver nothing, or nothing for certain."""
+    state = 0 if certainly else -1
+    return next((s.name for s in system.subsystems if not any(v.states[state][0] for v in s.versions)), None)
+
+
+def _no_design(stop: Stop) -> StoppedError:
+    return StoppedError(f"{stop} ended the search before it found any design")
+
+
+def _worst_case(system: System) -> System:
+    """Every unit in its lowest state. A design has a reliability of 1 exactly if it does so here."""
+
+    def worst(version: Version) -> Version:
+        return Version(version.name, version.cost, {version.states[0][0]: 1}, version.resources)
+
+    subsystems = [Subsystem(s.name, map(worst, s.versions), s.discounts) for s in system.subsystems]
+    return System(subsystems, system.demand, system.name)
+
+
+def _idle_share(system: System) -> Fraction:
+    """The probability that there is no demand."""
+    return Fraction(0) if system.demand.levels[0] else system.demand.probabilities[0]

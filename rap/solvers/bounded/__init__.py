@@ -1,0 +1,26 @@
+"""Our exact method: branch and bound, with Lagrangian bounds and a dynamic programme at the leaves.
+
+Risk is a concave function of the total log loss at each level. On a *box* of such totals it lies above its
+chords, which are linear, so that multipliers split the problem into one for each subsystem.
+
+Read it beside the book's chapter on the exact solver, in this order:
+
+search
+    The algorithm, step by step.
+box, relaxation, simplex
+    The chords, the Lagrangian bound, and the linear programme that finds its multipliers.
+node
+    A set of designs, and the rules that shrink it.
+columns
+    Pricing and listing: which configurations a node has to know.
+programme
+    The dynamic programme that closes a node.
+branching
+    How a node that stays open is split.
+tuning
+    Every number that affects only the speed. All else is proof: change it only with the chapter in hand.
+"""
+
+from rap.solvers.bounded.search import solve
+
+__all__ = ["solve"]

@@ -1,0 +1,34 @@
+"""Choices that affect only speed. Any values above 0 give the same optimum, and the tests try absurd ones.
+
+*Effort* counts elementary steps, never seconds, so that a search takes the same course on every run.
+"""
+
+# Pricing and listing
+PRICING_EFFORT = 8_000_000  # for each subsystem
+LISTING_EFFORT = 2_000_000
+EFFORT_GROWTH = 4  # after an attempt that ran out
+SHARE_OF_FAILURES = 1 / 8  # of the subsystems: after so many have run out, the rest are no easier
+NEAR_SHARE = 1 / 8  # of the gap: what is listed for the heuristic if the whole gap is too much
+
+# Bounding a node again
+GAP_GROWTH = 1.05  # pricing that widens the gap by more calls for new multipliers
+BOX_SHRINKAGE = 0.7  # so does a box whose chord error falls below this share...
+ERROR_THAT_MATTERS = 0.02  # ...if that error was at least this share of the gap
+TRADE_OFFS = (0.25, 1.0, 4.0, 16.0, 64.0)  # the multipliers that are tried to narrow a box
+
+# The heuristic
+TANGENT_ROUNDS = 4
+TANGENT_SETTLED = 0.02  # the move, as a share of the risk, below which the point of tangency stays
+
+# The dynamic programme
+PROGRAMME_EFFORT = 15_000  # partial designs...
+STAGES_PER_EFFORT = 20  # ...and as many again for each so many stages
+FIRST_CORE = 64  # the alternatives that it starts with
+CORE_GROWTH = 3
+TILTS = (0.97, 1.03, 0.9, 1.1, 0.7, 1.4, 0.3, 3.0)  # other multipliers that bound what the last stages can do
+
+# Branching
+WIDEST_WINDOW = 2.0  # the ratio of risks along a stretch of the front that one relaxation may serve
+CHORD_SHARE = 0.1  # of the gap: a larger chord error splits the box
+JUMP_SHARE = 0.5  # of the gap: a larger step between a subsystem's mixed configurations splits its range
+LONGEST_STEP = 1.5  # beyond this much more log loss, most of a level is lost already
