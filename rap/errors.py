@@ -1,11 +1,6 @@
 """The errors that `rap` raises on purpose."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from rap.results import Evaluation
+from typing import Any
 
 
 class InputError(ValueError):
@@ -18,10 +13,10 @@ class InfeasibleError(Exception):
     Attributes
     ----------
     closest
-        The design that comes closest, or None if no design fits the limits.
+        The `Evaluation` of the design that comes closest, or None if no design fits the limits.
     """
 
-    def __init__(self, message: str, closest: Evaluation | None = None) -> None:
+    def __init__(self, message: str, closest: Any = None) -> None:
         super().__init__(message)
         self.closest = closest
 
