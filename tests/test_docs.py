@@ -9,7 +9,8 @@ import pytest
 import rap
 from rap.bundle import ROOT
 from rap.cli.arguments import parser
-from rap.files import headings, loading, sheets
+from rap.files import cells, headings, loading
+from rap.files.workbooks import ods
 from rap.model import MAX_UNITS
 from rap.results.evaluation import MAX_TOTALS
 
@@ -37,8 +38,10 @@ def test_the_file_reference_matches_the_reader():
     for role, groups in headings.HEADINGS.items():
         row = next(line for line in text.splitlines() if line.startswith(f"| `{role}` |"))
         accepted = {name for group in groups for name in group.split(", ")} - {"", role.replace("_", " ")}
-        assert set(re.split("[,;] ", row.split(" | ")[1].replace("*", ""))) == accepted
-    assert all(f"{limit:,}" in text for limit in (MAX_UNITS, MAX_TOTALS, sheets.MAX_ROWS, sheets.MAX_COLUMNS))
+        assert not accepted or set(re.split("[,;] ", row.split(" | ")[1].replace("*", ""))) == accepted
+    assert all(
+        f"{limit:,}" in text for limit in (MAX_UNITS, MAX_TOTALS, cells.MAX_ROWS, cells.MAX_COLUMNS, ods.MAX_AREA)
+    )
     assert all(f"`{name}`" in text for name in loading.bundled_names() if name not in ("mas5", "li10"))
 
 

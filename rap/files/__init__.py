@@ -1,5 +1,11 @@
 """Reading systems as people really save them, and writing files without putting earlier ones at risk.
 
-Reading goes from bytes to cells (`sheets`), to named columns (`tables`), to numbers (`numerals`), to the
-model (`components`, `demand`), and `loading` finds the files.
+Reading has three stages, which `loading` runs:
+
+1. Bytes to `cells`: `sources` finds the tables, and `text`, `workbooks` and `frames` make a sheet of each.
+2. Cells to `columns`: `header` finds the headings, `tables` gives the columns their roles, and `numerals` and `units`
+   read what is in them.
+3. Columns to the model: `components`, `availability`, `discounts` and `demand`.
+
+One rule holds throughout: nothing that could change the answer is dropped or reinterpreted without a word.
 """

@@ -1,4 +1,4 @@
-"""From the components and discounts tables to subsystems."""
+"""From the components table to each subsystem's versions."""
 
 import re
 from contextlib import suppress
@@ -6,16 +6,15 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from rap.errors import InputError
-from rap.files.headings import columns_for, split_title
-from rap.files.numerals import POWER_UNITS
-from rap.files.sheets import Row
+from rap.files.availability import Availability
+from rap.files.headings import price_basis
 from rap.files.tables import Table
+from rap.files.units import POWER, conversion, written_unit
+from rap.model import Version
 from rap.model.quantities import plain, quoted
-from rap.model.system import ROUNDING, Subsystem, Version
+from rap.model.system import ROUNDING
 
-COMPONENT_COLUMNS = ("subsystem", "version", "cost", "capacity", "probability")
-DISCOUNT_COLUMNS = ("subsystem", "from_units", "factor")
-
+COMPONENT_ROLES = ("subsystem", "version", "cost", "capacity", "probability")
 
 _DITTO = ('"', "''", "〃", "″")
 
@@ -24,118 +23,124 @@ _DITTO = ('"', "''", "〃", "″")
 class _Draft:
     """A version whose rows are still being read."""
 
-    cost: Fraction
+    name: str
+    subsystem: str
     states: dict[Fraction, Fraction] = field(default_factory=dict)
-    rows: dict[Fraction, Row] = field(default_factory=dict)  # by capacity
+    rows: dict[Fraction, int] = field(default_factory=dict)  # by capacity
     total: Fraction = Fraction(0)
 
-
-def read_subsystems(components: Table, discounts: Table | None) -> list[Subsystem]:
-    drafts = _read_drafts(components)
-    tiers = _read_discounts(discounts, list(drafts)) if discounts else {}
-    folded = {" ".join(name.casefold().split()): name for name in drafts}
-    for name in drafts.keys() - folded.values():
-        twin = folded[" ".join(name.casefold().split())]
-        components.warn(f"{name!r} and {twin!r} are read as two subsystems")
-    return [
-        Subsystem(
-            name,
-            [Version(label, d.cost, d.states, _resources(components, d)) for label, d in versions.items()],
-            tiers.get(name, {}),
-        )
-        for name, versions in drafts.items()
-    ]
+    def __str__(self) -> str:
+        return f"version {quoted(self.name)} of subsystem {quoted(self.subsystem)}"
 
 
-def _read_drafts(table: Table) -> dict[str, dict[str, _Draft]]:
-    if not table.rows:
-        raise InputError(f"{table.sheet.place}: there are no rows under the header; add one for each version")
-    _check_columns(table)
-    drafts: dict[str, dict[str, _Draft]] = {}
-    subsystem = version = ""
-    for row, following in zip(table.rows, [*table.rows[1:], None]):
-        if table.name(row, "subsystem") not in ("", subsystem, *_DITTO):  # a blank cell continues a merged block
-            subsystem, version = table.name(row, "subsystem"), ""
-        if not subsystem:
-            raise table.error(row, "subsystem", "the subsystem is missing; name it on the first row of its block")
-        only_name = all(table.name(row, role) == "" for role in COMPONENT_COLUMNS[1:])
-        if only_name and following and table.name(following, "subsystem") in ("", subsystem):
-            continue
-        priced = table.name(row, "cost") != ""
-        version = table.name(row, "version") or ("" if priced else version)
-        if not version:
-            raise table.error(row, "version", "the version is missing; give it a name")
-        versions = drafts.setdefault(subsystem, {})
-        if version not in versions:
-            versions[version] = _Draft(table.number(row, "cost"))
-        _add_state(table, row, versions[version], f"version {quoted(version)} of subsystem {quoted(subsystem)}")
-    return drafts
+class Components:
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        for role in COMPONENT_ROLES:  # what the user named is not taken for another role
+            table.given(role)
+        self.subsystem, self.version, self.cost, self.capacity = map(table.require, COMPONENT_ROLES[:4])
+        self.availability = Availability(table)
+        self.details = [self.version, self.cost, self.capacity, *self.availability.columns]
+        table.leave_out_remarks([self.subsystem, *self.details], keep=self.version)
+        if not table.rows:
+            raise InputError(f"{table.sheet.place}: there are no rows under the header; add one for each version")
 
+    def read(self) -> dict[str, list[Version]]:
+        """The versions of each subsystem, in the order of the file."""
+        self._check_other_columns()
+        drafts = self._drafts()
+        self.availability.check()
+        subsystems: dict[str, list[Version]] = {}
+        for draft in drafts:
+            subsystems.setdefault(draft.subsystem, []).append(self._version(draft))
+        self._check_names(list(subsystems))
+        return subsystems
 
-def _check_columns(table: Table) -> None:
-    """Catch layouts that would be read without an error, and wrongly."""
-    table.check_percentages("probability")
-    header: Row = (table.header_row, [])
-    if re.search(r"(/|per )\s*[kmg]?w", table.unit("cost")):
-        raise table.error(header, "cost", "this is a price per capacity; give the price of one whole unit")
-    for column in table.extras:
-        name = split_title(table.titles[column])[0]
-        if re.fullmatch(r"(capacity|probability|availability) ?\d", name):
-            table.warn(f"column {quoted(table.titles[column])} is no state; give each further state a row of its own")
-        labels = {str(table.cell(row, column)).casefold() for row in table.rows} - {""}
-        if len(labels) > 1 and labels <= POWER_UNITS.keys():
-            raise table.error(header, column, "the rows have different units; give all capacities in one")
+    def _drafts(self) -> list[_Draft]:
+        drafts: dict[tuple[str, str], _Draft] = {}
+        subsystem = version = ""
+        rows = self.table.rows
+        for row, following in zip(rows, [*rows[1:], None]):
+            if self.subsystem.text(row) not in ("", subsystem, *_DITTO):  # a blank cell continues a merged block
+                subsystem, version = self.subsystem.text(row), ""
+            if not subsystem:
+                raise self.subsystem.error(row, "the subsystem is missing; name it on the first row of its block")
+            only_name = all(column[row] == "" for column in self.details)
+            if only_name and following and self.subsystem.text(following) in ("", subsystem):
+                continue
+            version = self.version.text(row) or (version if self.cost[row] == "" else "")
+            if not version:
+                raise self.version.error(row, "the version is missing; give it a name")
+            self._add_state(drafts.setdefault((subsystem, version), _Draft(version, subsystem)), row)
+        return list(drafts.values())
 
+    def _add_state(self, draft: _Draft, row: int) -> None:
+        capacity, chance = self.capacity.number(row), self.availability.of(row)
+        if capacity in draft.rows:
+            complaint = f"this repeats row {draft.rows[capacity]}, the capacity {plain(capacity)} of {draft}"
+            raise self.capacity.error(row, f"{complaint}; delete the duplicate, or give it another version name")
+        if draft.rows and not self.availability.probability:
+            complaint = f"{draft} has a second row, but an outage rate describes a unit that either works or fails"
+            raise self.capacity.error(row, f"{complaint}; give it another name, or give each state's probability")
+        draft.states[capacity], draft.rows[capacity] = chance, row
+        draft.total += chance
+        if draft.total > 1 + ROUNDING:
+            complaint = f"the probabilities of {draft} add up to {plain(draft.total)}, which is more than 1"
+            advice = "give each state its own share, not a cumulative one"
+            raise self.availability.columns[0].error(row, f"{complaint}; {advice}")
 
-def _add_state(table: Table, row: Row, draft: _Draft, version: str) -> None:
-    if draft.rows and table.name(row, "cost") and table.number(row, "cost") != draft.cost:
-        first = next(iter(draft.rows.values()))[0]
-        complaint = f"{version} has two prices, {plain(draft.cost)} in row {first} and {table.name(row, 'cost')} here"
-        raise table.error(row, "cost", f"{complaint}; give it one price, or give this row another version name")
-    capacity, chance = table.number(row, "capacity"), table.number(row, "probability")
-    if capacity in draft.rows:
-        complaint = f"this repeats row {draft.rows[capacity][0]}, the capacity {plain(capacity)} of {version}"
-        raise table.error(row, "capacity", f"{complaint}; delete the duplicate, or give it another version name")
-    if chance > 1 + ROUNDING:
-        raise table.error(row, "probability", f"the probability {plain(chance)} is above 1; write 97% or 0.97")
-    draft.states[capacity], draft.rows[capacity] = chance, row
-    draft.total += chance
-    if draft.total > 1 + ROUNDING:
-        complaint = f"the probabilities of {version} add up to {plain(draft.total)}, which is more than 1"
-        raise table.error(row, "probability", f"{complaint}; give each state its own share, not a cumulative one")
+    def _version(self, draft: _Draft) -> Version:
+        return Version(draft.name, self._price(draft), draft.states, self._resources(draft))
 
+    def _price(self, draft: _Draft) -> Fraction:
+        first, *later = draft.rows.values()
+        price = self.cost.number(first)
+        for row in later:
+            if self.cost[row] != "" and self.cost.number(row) != price:
+                complaint = f"{draft} has two prices, {plain(price)} in row {first} and {self.cost.text(row)} here"
+                raise self.cost.error(row, f"{complaint}; give it one price, or give this row another version name")
+        basis = price_basis(self.cost.title) or price_basis(self.cost.unit)
+        return price * max(draft.states) * self._capacity_in(basis) if basis else price
 
-def _resources(table: Table, draft: _Draft) -> dict[str, Fraction]:
-    """The further columns in which a version has one number. Limiting any other is an error later on."""
-    resources = {}
-    names = [split_title(table.titles[column])[0] for column in table.extras]
-    for column, name in zip(table.extras, names):
-        with suppress(InputError):
-            amounts = {table.number(row, column) for row in draft.rows.values() if table.cell(row, column) != ""}
-            if name and len(amounts) == 1 and names.count(name) == 1:
-                resources[name] = amounts.pop()
-    return resources
+    def _capacity_in(self, basis: str) -> Fraction:
+        """How many of the units that the price is for make one unit of capacity."""
+        unit, per = self.capacity.unit, f"the price is per {written_unit(basis)}"
+        factor = conversion(unit or basis, basis)
+        if factor is None:
+            complaint = f"{per}, and the capacities are in {written_unit(unit)}; give the price of one whole unit"
+            raise self.cost.error(self.table.header.row, complaint)
+        if not unit and not self.cost.use:
+            self.table.warn(
+                f"{per}, so the capacities are taken to be in {written_unit(basis)}; name their unit in the heading"
+            )
+        self.cost.use = f"cost per {written_unit(basis)} of the highest capacity"
+        return factor
 
+    def _resources(self, draft: _Draft) -> dict[str, Fraction]:
+        """The further columns in which a version has one number. Limiting any other is an error later on."""
+        resources = {}
+        names = [column.name for column in self.table.unused]
+        for column in self.table.unused:
+            with suppress(InputError):
+                amounts = {column.number(row) for row in draft.rows.values() if column[row] != ""}
+                if column.name and len(amounts) == 1 and names.count(column.name) == 1:
+                    resources[column.name] = amounts.pop()
+                    column.use = f"the resource {column.name!r}"
+        return resources
 
-def _read_discounts(table: Table, subsystems: list[str]) -> dict[str, dict[int, Fraction]]:
-    table.check_percentages("factor")
-    if versions := columns_for(table.titles, "version"):
-        table.warn(f"column {quoted(table.titles[versions[0]])} is ignored: a discount holds for a whole subsystem")
-    tiers: dict[str, dict[int, Fraction]] = {name: {} for name in subsystems}
-    subsystem = ""
-    for row in table.rows:
-        subsystem = table.name(row, "subsystem") or subsystem
-        if subsystem not in tiers:
-            known = ", ".join(map(quoted, subsystems[:10])) + (", ..." if len(subsystems) > 10 else "")
-            raise table.error(row, "subsystem", f"there is no subsystem {quoted(subsystem)}; use one of {known}")
-        units, factor = table.number(row, "from_units"), table.number(row, "factor")
-        if units.denominator != 1 or units < 1:
-            raise table.error(row, "from_units", f"{plain(units)} is no number of units; enter 1, 2, 3, ...")
-        if units in tiers[subsystem]:
-            raise table.error(row, "from_units", f"the discount from {units} units is repeated; delete one row")
-        if not 0 < factor <= 1:
-            raise table.error(row, "factor", f"{plain(factor)} must be above 0 and at most 1; write 0.9 for 10% off")
-        if factor < Fraction(1, 2):
-            table.warn(f"a factor of {plain(factor)} means {float(1 - factor):.0%} off", row[0])
-        tiers[subsystem][int(units)] = factor
-    return tiers
+    def _check_other_columns(self) -> None:
+        """Catch layouts that would be read without an error, and wrongly."""
+        for column in self.table.unused:
+            if re.fullmatch(r"(capacity|probability|availability) ?\d", column.name):
+                self.table.warn(f"column {quoted(column.label)} is no state; give each further state a row of its own")
+            units = {str(column[row]).casefold() for row in self.table.rows} - {""}
+            if len(units) > 1 and units <= POWER.keys():
+                raise column.error(self.table.header.row, "the rows have different units; give all capacities in one")
+
+    def _check_names(self, names: list[str]) -> None:
+        """A slip in a name makes a subsystem of its own, which the whole demand must pass through."""
+        first_with: dict[str, str] = {}
+        for name in names:
+            letters = re.sub(r"(?<!\d)[\W_]|[\W_](?!\d)", "", name.casefold()).removesuffix("s")
+            if (twin := first_with.setdefault(letters, name)) != name:
+                self.table.warn(f"{twin!r} and {name!r} are read as two subsystems")

@@ -1,13 +1,13 @@
-"""Recognise column headings, and so find a sheet's header and delimiter."""
+"""What a column's heading says: its role, and its unit."""
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import islice
 
-from rap.files.numerals import is_unit, read_numeral, standard_unit
-from rap.files.sheets import HEADER_ROWS, MAX_COLUMNS, Row, Sheet
+from rap.files.cells import column_letters
+from rap.files.units import ENERGY, POWER, is_unit, power_unit_in, standard_unit
 
 # The headings of each column: its own, its synonyms, and loose ones. Each group is tried only if none before matches.
 HEADINGS = {
@@ -24,6 +24,13 @@ HEADINGS = {
         "rating, power, size",
     ],
     "probability": ["probability", "availability, reliability, state probability, prob, avail", "p"],
+    "outage_rate": [
+        "outage rate",
+        "forced outage rate, for, efor, eford, unavailability, equivalent forced outage rate",
+        "",
+    ],
+    "mttf": ["mttf", "mean time to failure, mtbf, mean time between failures", ""],
+    "mttr": ["mttr", "mean time to repair", ""],
     "level": [
         "level, load, demand",
         "loads, demand level, load level, hourly load, hourly demand",
@@ -34,6 +41,7 @@ HEADINGS = {
         "hours, probability, prob, share, fraction, hours per year, hours/year, hours/yr, % of time",
         "frequency, weight, count, days",
     ],
+    "time": ["time", "", ""],
     "from_units": [
         "from units",
         "from, quantity, qty, units, min units, minimum units, min quantity, from quantity",
@@ -43,42 +51,89 @@ HEADINGS = {
 }
 
 
-def find_header(sheet: Sheet, required: Sequence[str], optional: Sequence[str] = ()) -> tuple[Row, str, list[str]]:
-    """The row and the delimiter that name the most columns, and the required ones that they lack."""
-    best: tuple[tuple[int, ...], Row, str, list[str]] = ((-1,), (1, []), ",", list(required))
-    for delimiter in sheet.delimiters if sheet.cells is None else " ":
-        for row in islice(sheet.rows(delimiter, strict=False), HEADER_ROWS):
-            titles = [str(cell) for cell in row[1][:MAX_COLUMNS]]
-            missing = [role for role in required if not columns_for(titles, role)]
-            extra = sum(bool(columns_for(titles, role)) for role in optional)
-            # Between equals the later row wins, since a title such as "Load" may stand above the header.
-            words = sum(title != "" and not read_numeral(title) for title in titles)
-            rank = (len(required) - len(missing), extra, words if not missing else 0, len(titles) if not missing else 0)
-            if rank > best[0] or (rank == best[0] and not missing and row[0] == best[1][0] + 1):
-                best = rank, row, delimiter, missing
-    return best[1:]
+_BRACKET = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_PER = re.compile(r"(?:/|(?<![a-z])per)[\s_(]*(?P<unit>[kmg]?w(?:h|e|el|th|p|ac|dc)?|[km]va|hp|gpm|\w+/\w+)(?![a-z])")
+_SPELT_OUT = {"kilowatt": "kw", "megawatt": "mw", "watt": "w"}
 
 
 @lru_cache(maxsize=4096)
 def split_title(title: str) -> tuple[str, str]:
     """``"Unit_Cost (EUR)"`` is the name "unit cost" in the unit "eur"."""
-    text = unicodedata.normalize("NFKC", title[:200]).casefold()
-    bracket = re.search(r"[(\[]([^()\[\]]*)[)\]]", text)
+    text = _folded(title)
+    bracket = _BRACKET.search(text)
     unit = bracket[1].strip() if bracket else ""
-    text = re.sub(r"[(\[][^()\[\]]*[)\]]", " ", text)
-    words = re.findall(r"[^\W_]+(?:/[hs]\b)?|[%$€£¥]", text)
+    words = re.findall(r"[^\W_]+(?:/[hs]\b)?|[%$€£¥]", _BRACKET.sub(" ", text))
     if len(words) > 1 and is_unit(words[-1]) and words[-1] not in ("units", "hours", "days"):
         unit = words.pop()
         words = words[:-1] if len(words) > 1 and words[-1] == "in" else words
     return " ".join(words), standard_unit(unit.removeprefix("in "))
 
 
-def columns_for(titles: list[str], role: str) -> list[int]:
+def measure_in(title: str) -> str:
+    """The unit of a capacity or a load, which may stand anywhere in its heading, as in ``Demand_MW_z1``."""
+    unit = split_title(title)[1]
+    return unit if is_unit(unit) or "/" in unit else power_unit_in(title) or unit
+
+
+def price_basis(text: str) -> str:
+    """The unit of capacity that a price is for, as in ``Cost ($/kW)``, or "" for the price of a whole unit."""
+    per = _PER.search(_per_text(text))
+    if not per:
+        return ""
+    return per["unit"] if per["unit"] in POWER | ENERGY else power_unit_in(per["unit"]) or per["unit"]
+
+
+def columns_for(titles: Sequence[str], role: str) -> list[int]:
     return next(filter(None, candidates(titles, role)), [])
 
 
-def candidates(titles: list[str], role: str) -> list[list[int]]:
+def candidates(titles: Sequence[str], role: str) -> list[list[int]]:
     """The columns that match each group of a role's headings."""
-    names = [split_title(title)[0].replace(" ", "") for title in titles]
-    groups = [re.sub("[ /]", "", group).split(",") for group in HEADINGS[role]]
-    return [[column for column, name in enumerate(names) if name and name in group] for group in groups]
+    names = [_compact(title) for title in titles]
+    if role in ("mttf", "mttr"):
+        names = [re.sub("(in)?(hours|days|weeks|months|years|yrs?)$", "", name) for name in names]
+    groups = [[column for column, name in enumerate(names) if name in group] for group in _groups(role)]
+    if role == "cost" and not any(groups):
+        groups[1] = [column for column, title in enumerate(titles) if _is_price_per_capacity(title)]
+    return groups
+
+
+def columns_called(titles: Sequence[str], heading: str) -> list[int]:
+    """The columns that the user means by a heading: as typed, or else in any case, or else without the unit."""
+    for form in (_spaced, _folded) if split_title(heading)[1] else (_spaced, _folded, _compact):
+        if form(heading) and (found := [column for column, title in enumerate(titles) if form(title) == form(heading)]):
+            return found
+    return []
+
+
+def labels(titles: Sequence[str]) -> list[str]:
+    """What to call each column: its heading, or its letter if the heading is blank or repeated."""
+    repeated = {title for title, count in Counter(titles).items() if count > 1}
+    return [column_letters(column) if title in repeated or not title else title for column, title in enumerate(titles)]
+
+
+def _spaced(title: str) -> str:
+    return " ".join(title[:200].split())
+
+
+def _folded(title: str) -> str:
+    return unicodedata.normalize("NFKC", _spaced(title)).casefold()
+
+
+def _compact(title: str) -> str:
+    return split_title(title)[0].replace(" ", "")
+
+
+@lru_cache
+def _groups(role: str) -> list[set[str]]:
+    return [set(re.sub("[ /]", "", group).split(",")) - {""} for group in HEADINGS[role]]
+
+
+def _per_text(text: str) -> str:
+    return re.sub("(?:kilo|mega)?watt", lambda word: _SPELT_OUT[word[0]], _folded(text))
+
+
+def _is_price_per_capacity(title: str) -> bool:
+    text = _per_text(title)
+    per = _PER.search(text)
+    return per is not None and any(_compact(text[: per.start()]) in group for group in _groups("cost"))

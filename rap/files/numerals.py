@@ -1,21 +1,11 @@
 """Numbers as spreadsheets write them: ``1.250,5``, ``$1,200``, ``97%``, ``100 MW``."""
 
 import re
-import unicodedata
 from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-POWER_UNITS = {"w": 0, "kw": 3, "mw": 6, "gw": 9}  # as powers of ten
-_MEASURES = "zar huf rub days kg t lb kva mva kwh mwh hp m3 m³ m3/h m³/h t/h l/s l/min gpm units pcs"
-_SPELLINGS = [
-    names.split()
-    for names in (
-        "% pct percent", "h hr hrs hours", "€ eur", "£ gbp", "$ us$ usd cad aud nzd mxn", "r$ brl", "¥ jpy cny rmb",
-        "kr sek nok dkk", "zł pln", "kč czk", "fr chf", "₹ inr",
-    )
-]  # fmt: skip
-_UNITS = {*POWER_UNITS, *_MEASURES.split(), *(name for names in _SPELLINGS for name in names)}
+from rap.files.units import is_unit, standard_unit
 
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，％", "0123456789.,%")
 _NUMERAL = re.compile(
@@ -36,18 +26,6 @@ class Numeral(NamedTuple):
     @property
     def ambiguous(self) -> bool:
         return len(set(self.readings.values())) > 1
-
-
-def is_unit(text: str) -> bool:
-    is_currency_sign = (
-        0 < len(text) <= 3 and unicodedata.category(text[-1]) == "Sc" and text[:-1].lower() not in ("k", "m")
-    )
-    return text.lower() in _UNITS or is_currency_sign
-
-
-def standard_unit(text: str) -> str:
-    text = unicodedata.normalize("NFKC", text).casefold()
-    return next((spellings[0] for spellings in _SPELLINGS if text in spellings), text)
 
 
 @lru_cache(maxsize=4096)

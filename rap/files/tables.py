@@ -1,214 +1,204 @@
-"""Read the columns under a header as names and numbers."""
+"""The rows and columns under a header, and the account of which are used and which are left out."""
 
 import re
-import unicodedata
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
-from decimal import Decimal
-from fractions import Fraction
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import islice
+from itertools import chain, groupby
 
 from rap.errors import InputError
-from rap.files.headings import candidates, find_header, split_title
-from rap.files.numerals import Numeral, is_unit, read_numeral
-from rap.files.sheets import HEADER_ROWS, MAX_COLUMNS, MAX_ROWS, Cell, Row, Sheet, too_long
-from rap.model.quantities import exact, plain, quoted
+from rap.files.cells import MAX_ROWS, BrokenRow, Cell, Row, Sheet, too_long
+from rap.files.columns import Column, named
+from rap.files.header import Header, is_number, is_timestamp, is_unit_row, lacking, names_unit
+from rap.files.headings import candidates, columns_called, labels
+from rap.files.options import Options
+from rap.model.quantities import quoted
+from rap.model.reading import TableReading
 
 _NAMES = ("subsystem", "version")
 
 
-@dataclass(frozen=True)
-class Marks:
-    """What is known from outside a sheet about its decimal mark."""
-
-    given: str | None = None  # by the user
-    nearby: str | None = None  # by the same system's components
-
-
 class Table:
-    """The rows under a header. Every complaint names the file, the row and the column."""
-
-    def __init__(self, sheet: Sheet, delimiter: str, header: Row, roles: Sequence[str], marks: Marks) -> None:
-        self.sheet, self.delimiter, self.marks = sheet, delimiter, marks
-        self.header_row, self.titles = header[0], [str(title) for title in header[1][:MAX_COLUMNS]]
-        self.columns = {role: column for role in roles if (column := self._column_for(role)) is not None}
-        rows = [row for row in islice(sheet.rows(delimiter), MAX_ROWS + HEADER_ROWS) if row[0] > header[0]]
-        if len(rows) > MAX_ROWS:
-            raise too_long(sheet.place)
-        self.rows = self._data(rows, header[1])
-        self._units: dict[int, str] = {}
-        self._all_pointed: dict[int, bool] = {}
-        self._known_marks: dict[int, set[str]] = {}
-
-    @classmethod
-    def find(cls, sheet: Sheet, required: Sequence[str], marks: Marks, optional: Sequence[str] = ()) -> "Table":
-        header, delimiter, missing = find_header(sheet, required, optional)
-        if missing:
-            where = f", row {header[0]}" if len(missing) < len(required) else ""
-            raise InputError(
-                f"{sheet.place}{where}: there is no column {' or '.join(map(repr, missing))}; "
-                f"the header row needs {', '.join(required)}"
-            )
-        if sheet.cells is None and len(header[1]) == 1:
-            delimiter = "\t"  # under a lone heading, a comma is part of a number
-        return cls(sheet, delimiter, header, [*required, *optional], marks)
+    def __init__(self, sheet: Sheet, header: Header, options: Options, nearby_mark: str | None = None) -> None:
+        self.sheet, self.header, self.options = sheet, header, options
+        self.nearby_mark = nearby_mark  # the decimal mark of the same system's components
+        self.rows: list[int] = []
+        self.above: list[Row] = []
+        self.left_out: dict[str, list[int]] = defaultdict(list)  # by reason
+        self.titles = list(header.titles)
+        cells = self._read()
+        self.titles += [""] * (max(cells, default=0) + 1 - len(self.titles))
+        self.columns = [
+            Column(self, index, title, label, cells[index])
+            for index, (title, label) in enumerate(zip(self.titles, labels(self.titles)))
+            if title or cells[index]
+        ]
 
     @property
-    def extras(self) -> list[int]:
-        return [column for column in range(len(self.titles)) if column not in self.columns.values()]
+    def unused(self) -> list[Column]:
+        return [column for column in self.columns if not column.role]
 
     @cached_property
     def mark(self) -> str | None:
         """The decimal mark, if the user or the numbers that can be read in only one way agree on it."""
-        shown = set().union(*(self._marks_in(column) for role, column in self.columns.items() if role not in _NAMES))
-        return self.marks.given or (shown.pop() if len(shown) == 1 else None)
+        shown = set().union(*(column.marks for column in self.columns if column.role not in ("", "time", *_NAMES)))
+        return self.options.decimal or (shown.pop() if len(shown) == 1 else None)
 
-    def cell(self, row: Row, column: int) -> Cell:
-        return row[1][column] if column < len(row[1]) else ""
+    def called(self, heading: str) -> Column:
+        [column, *others] = self._all_called(heading)
+        if others:
+            raise self.error(f"{quoted(heading)} could be any of the columns {named([column, *others])}; name one")
+        return column
 
-    def name(self, row: Row, role: str) -> str:
-        cell = self.cell(row, self.columns[role])
-        return (
-            plain(float(cell)) if isinstance(cell, Decimal) else unicodedata.normalize("NFC", cell).replace("\xa0", " ")
-        )
+    def given(self, role: str) -> list[Column]:
+        """The columns that the user named for a role. Those to be combined may share a heading."""
+        headings = self.options.columns.get(role, ())
+        shared = role == "level" and self.options.combine
+        found = chain(*map(self._all_called, headings)) if shared else map(self.called, headings)
+        return self.use(list(dict.fromkeys(found)), role)
 
-    def unit(self, role: str) -> str:
-        """The unit of a column that has been read, from its cells or its heading."""
-        column = self.columns[role]
-        return self._units.get(column) or split_title(self.titles[column])[1]
+    def use(self, columns: list[Column], role: str) -> list[Column]:
+        for column in columns:
+            if column.role not in ("", role):
+                raise self.error(f"column {quoted(column.label)} cannot be both the {column.role} and the {role}")
+            column.role = role
+        return columns
 
-    def error(self, row: Row, column: int | str, complaint: str) -> InputError:
-        index = self.columns[column] if isinstance(column, str) else column
-        return InputError(f"{self.sheet.place}, row {row[0]}, column {quoted(self.titles[index])}: {complaint}")
+    def matching(self, role: str) -> list[list[Column]]:
+        """The unused columns with a role's own heading, with a synonym, and with a loose one."""
+        unused = self.unused
+        return [[unused[index] for index in group] for group in candidates([c.title for c in unused], role)]
 
-    def warn(self, doubt: str, row: int | None = None) -> None:
-        warnings.warn(f"{self.sheet.place}{f', row {row}' if row else ''}: {doubt}", stacklevel=2)
-
-    def number(self, row: Row, column: int | str) -> Fraction:
-        role, index = (column, self.columns[column]) if isinstance(column, str) else ("value", column)
-        cell, header_unit = self.cell(row, index), split_title(self.titles[index])[1]
-        if cell == "":
-            in_workbook = self.sheet.cells is not None and not self.sheet.from_python
-            hint = " (a merged cell fills only its first row, and a formula must be saved with its value)" * in_workbook
-            raise self.error(row, index, f"the {role} is missing or NaN; enter a number{hint}")
-        numeral = Numeral({".": cell}, "") if isinstance(cell, Decimal) else read_numeral(cell, header_unit)
-        if numeral is None:
-            raise self.error(row, index, f"{quoted(cell)} is not a number; enter digits alone")
-        value = self._reading(row, index, numeral)
-        if value < 0:
-            raise self.error(row, index, f"{cell} is negative; enter a {role} of 0 or more")
-        percent = "%" in (numeral.unit, header_unit)
-        if numeral.unit and not (percent and role not in ("level", "capacity")):
-            expected = self._units.setdefault(index, header_unit if is_unit(header_unit) else numeral.unit)
-            if numeral.unit != expected:
-                raise self.error(row, index, f"{quoted(cell)} is not in the column's unit, {expected}; use one unit")
-        try:
-            return exact(value.scaleb(-2) if percent else value, f"the {role}", denoise=True)
-        except InputError as error:
-            raise self.error(row, index, f"{error}; correct it or choose another unit") from None
-
-    def check_percentages(self, role: str) -> None:
-        """Under "Availability (%)", 0.97 could as well mean 97%."""
-        column = self.columns[role]
-        bare = [row for row in self.rows if "%" not in str(self.cell(row, column))]
-        marked = split_title(self.titles[column])[1] == "%"
-        if marked and bare and all(self.number(row, role) <= Fraction(1, 100) for row in bare):
-            complaint = (
-                "the heading says %, but no value is above 1, which is ambiguous; write 97 for 97%, or drop the %"
-            )
-            raise self.error(bare[0], role, complaint)
-
-    def _column_for(self, role: str) -> int | None:
-        own, synonyms, loose = candidates(self.titles, role)
+    def take(self, role: str) -> Column | None:
+        """The column for a role: the one that the user named, or else the one whose heading fits best."""
+        if role in self.options.columns:
+            return next(iter(self.given(role)), None)
+        own, synonyms, loose = self.matching(role)
         found = own or synonyms or loose
         if len(found) > 1:
-            rivals = " and ".join(quoted(self.titles[column]) for column in found[:3])
-            raise InputError(
-                f"{self.sheet.place}, row {self.header_row}: the columns {rivals} could each be the {role}, "
-                f"which is ambiguous; name the right one {role!r}, and rename or remove the rest"
+            raise self.error(
+                f"the columns {' and '.join(quoted(column.label) for column in found[:3])} could each be the {role}, "
+                f"which is ambiguous; name the right one, as in {found[0].option(role)}"
             )
         if found and (found is loose or (own and synonyms)):
-            rival = f", and not {quoted(self.titles[synonyms[0]])}" if synonyms else ""
-            self.warn(f"column {quoted(self.titles[found[0]])} is taken as the {role}{rival}")
-        return found[0] if found else None
+            rival = f", and not {quoted(synonyms[0].label)}" if synonyms else ""
+            advice = f"confirm it with {found[0].option(role)}, or name another"
+            self.warn(f"column {quoted(found[0].label)} is taken as the {role}{rival}; {advice}")
+        return next(iter(self.use(found, role)), None)
 
-    def _reading(self, row: Row, column: int, numeral: Numeral) -> Decimal:
-        if not numeral.ambiguous:
-            return next(iter(numeral.readings.values()))
-        cell = self.cell(row, column)
-        own = self._marks_in(column)
-        mark = self.marks.given or (next(iter(own)) if len(own) == 1 else self.mark)
-        if not mark and "." in str(cell) and not own and self._plainly_decimal(column):
-            mark = "."
-        if not mark:
-            small, large = (plain(float(value)) for value in sorted(numeral.readings.values()))
-            raise self.error(
-                row,
-                column,
-                f"{quoted(cell)} is ambiguous: it could be {large} or {small}, and the rest of the file does not "
-                "settle which; write it without a thousands separator, or name the decimal mark with --decimal",
-            )
-        return numeral.readings[mark]
+    def require(self, role: str) -> Column:
+        if column := self.take(role):
+            return column
+        raise lacking(self.sheet, self.header._replace(missing=[role]), self.options)
 
-    def _plainly_decimal(self, column: int) -> bool:
-        """Where commas part the cells, a point is a decimal point. So it is in a column of fixed decimals."""
-        if self.sheet.from_python or self.delimiter == ",":
-            return True
-        if column not in self._all_pointed:
-            self._all_pointed[column] = all("." in str(self.cell(row, column)) for row in self.rows)
-        return self.marks.nearby == "." and self.delimiter != ";" and self._all_pointed[column]
+    def leave_out(self, rows: Iterable[int], reason: str, *, warn: bool = True) -> None:
+        dropped = set(rows)
+        if dropped:
+            self.rows = [row for row in self.rows if row not in dropped]
+            self.left_out[reason] += dropped
+            if warn:
+                self.warn(f"left out as {reason}", *sorted(dropped))
 
-    def _marks_in(self, column: int) -> set[str]:
-        known = self._known_marks
-        if column not in known:
-            cells = {cell for row in self.rows if isinstance(cell := self.cell(row, column), str)}
-            unit = split_title(self.titles[column])[1]
-            numerals = (read_numeral(cell, unit) for cell in cells if not re.search(r"e[-+]\d+(%| .W)$", cell))
-            known[column] = {mark for n in numerals if n and len(n.readings) == 1 for mark in n.readings}
-        return known[column]
+    def leave_out_remarks(self, needed: Sequence[Column], keep: Column | None = None) -> None:
+        """Leave out the rows with nothing in the needed columns, and the totals and notes at the foot.
 
-    def _data(self, rows: list[Row], header: list[Cell]) -> list[Row]:
-        """Leave out a row of units, repeated headers, comments, and the totals and notes at the foot."""
-        data = []
-        for number, cells in rows:
-            filled = [cell for cell in cells if cell != ""]
-            if cells == header or (str(cells[0]).startswith("#") and len(filled) == 1 and not _is_error(filled[0])):
-                continue
-            if self.sheet.cells is None and self.delimiter == "," and any(cells[len(header) :]):
+        A row that has a name in the column to `keep` is no total.
+        """
+        filled = set().union(*(column.cells for column in needed))
+        empty = [row for row in self.rows if row not in filled]
+        numbers = {row for column in self.unused for row in empty if row in column.cells and is_number(column[row])}
+        self.leave_out(numbers, "it has no value in any column that is read")
+        self.leave_out(set(empty) - numbers, "a note beside the table", warn=False)
+        foot = []
+        for row in reversed(self.rows):
+            if not self.is_remark(row, keep):
+                break
+            foot.append(row)
+        self.leave_out(foot, "a total or a note")
+        numeric = [column.index for column in needed if column.role not in _NAMES]
+        for above in self.above:
+            if all(is_number(cell := above.cells.get(index, "")) or is_timestamp(cell) for index in numeric):
+                self.warn(f"left out, as it stands above the header in row {self.header.row}", above.number)
+
+    def is_remark(self, row: int, keep: Column | None = None) -> bool:
+        cells = [column[row] for column in self.columns if row in column.cells]
+        first = cells[0]
+        if not isinstance(first, str):
+            return False
+        if re.fullmatch(r"(grand )?(totals?|sum):?", first.casefold()):
+            return not any(map(is_timestamp, cells)) and (keep is None or keep[row] in ("", first))
+        words = len(first.split())
+        return len(cells) == 1 and not first[0].isdigit() and (words > 2 or (words > 1 and ":" in first))
+
+    def error(self, complaint: str) -> InputError:
+        return InputError(f"{self.sheet.place}{f', row {self.header.row}' if self.header.row else ''}: {complaint}")
+
+    def warn(self, doubt: str, *rows: int) -> None:
+        where = f", row{'s' * (len(rows) > 1)} {spans(rows, most=5)}" if rows else ""
+        warnings.warn(f"{self.sheet.place}{where}: {doubt}", stacklevel=2)
+
+    def reading(self, kind: str) -> TableReading:
+        columns = tuple((column.label, column.use or column.role or "ignored") for column in self.columns)
+        left_out = tuple((spans(sorted(rows)), reason) for reason, rows in self.left_out.items())
+        return TableReading(kind, self.sheet.name, columns, left_out)
+
+    def _all_called(self, heading: str) -> list[Column]:
+        """The columns that the user means by a heading, or by the letter of one without a heading of its own."""
+        found = [column for column in self.columns if column.label == heading]
+        found = found or [self.columns[index] for index in columns_called([c.title for c in self.columns], heading)]
+        if not found:
+            raise self.error(f"there is no column {quoted(heading)}; the headings are {named(self.columns)}")
+        return found
+
+    def _read(self) -> dict[int, dict[int, Cell]]:
+        """Each column's cells by row, without titles, a row of units, repeated headers and comments."""
+        columns: dict[int, dict[int, Cell]] = defaultdict(dict)
+        headings: dict[int, Cell] = {}
+        most_cells = len(self.titles) if self.header.delimiter == "," else None
+        for row in self.sheet.rows(self.header.delimiter):
+            number, cells, width = row
+            first = cells.get(0)
+            if type(first) is BrokenRow:
+                raise InputError(f"{self.sheet.place}, row {number}: {first.complaint}")
+            if number < self.header.row:
+                self.above.append(row)
+                self.left_out["above the header"].append(number)
+            elif number == self.header.row:
+                headings = cells if not all(map(is_number, cells.values())) else {}
+            elif cells == headings:
+                self.left_out["the header again"].append(number)
+            elif len(cells) == 1 and isinstance(first, str) and first.startswith("#"):
+                self.left_out["a comment"].append(number)
+                if not re.match(r"#+\s+\D|#$", first):
+                    self.warn(f"{quoted(first)} is left out as a comment", number)
+            elif most_cells and width > most_cells and max(cells) >= most_cells:
                 raise InputError(
                     f"{self.sheet.place}, row {number}: there are more cells than column headings; put quotation "
                     'marks around any value that holds a comma, as in "1,250"'
                 )
-            if any(self.cell((number, cells), column) != "" for column in self.columns.values()) or (
-                len(self.columns) == 1 and not self._is_remark((number, cells))
-            ):
-                data.append((number, cells))
-        if data and all(_is_unit_label(str(cell)) for cell in data[0][1]):
-            units = [str(cell).strip("()[]-") for cell in data.pop(0)[1]] + [""] * len(self.titles)
-            self.titles = [f"{title} ({unit})" if unit else title for title, unit in zip(self.titles, units)]
-        while data and self._is_remark(data[-1]):
-            self.warn("left out as a total or a note", data.pop()[0])
-        return data
+            elif not self.rows and is_unit_row(row):
+                self._add_units(row)
+            else:
+                self.rows.append(number)
+                if len(self.rows) > MAX_ROWS:
+                    raise too_long(self.sheet.place)
+                for index, cell in cells.items():
+                    columns[index][number] = cell
+        return columns
 
-    def _is_remark(self, row: Row) -> bool:
-        first, *rest = (str(cell) for cell in row[1] if cell != "")
-        if re.fullmatch(r"(grand )?(totals?|sum):?", first.casefold()):
-            return "version" not in self.columns or self.name(row, "version") in ("", first)
-        words = len(first.split())
-        return not rest and not first[0].isdigit() and (words > 2 or (words > 1 and ":" in first))
-
-
-def _is_unit_label(text: str) -> bool:
-    label = text.strip("()[]-")
-    return (
-        not label
-        or is_unit(label)
-        or bool(re.fullmatch(r"k[€$£]|[^\W\d]+[23]?/[^\W\d]+", label) and label.lower() != "n/a")
-    )
+    def _add_units(self, row: Row) -> None:
+        self.left_out["the units of the headings"].append(row.number)
+        if not any(map(names_unit, row.texts)):
+            self.warn("left out, as it holds only dashes", row.number)
+        for index, text in enumerate(row.texts[: len(self.titles)]):
+            if unit := text.strip("()[]-"):
+                self.titles[index] += f" ({unit})"
 
 
-def _is_error(cell: Cell) -> bool:
-    """Whether a cell holds a spreadsheet's error value, such as #N/A."""
-    return bool(re.fullmatch(r"#[A-Z/0]+[!?]?|#+", str(cell)))
+def spans(rows: Sequence[int], most: int | None = None) -> str:
+    """Rising row numbers, with runs written as 2-5."""
+    runs = [[row for _, row in run] for _, run in groupby(enumerate(rows), lambda pair: pair[1] - pair[0])]
+    written = ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs[:most])
+    rest = sum(map(len, runs[most:])) if most else 0
+    return f"{written} and {rest:,} more" if rest else written

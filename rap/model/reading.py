@@ -37,15 +37,23 @@ class Reading:
     extent: str  # what the demand was counted over, such as "8,760 rows"
     tables: tuple[TableReading, ...] = ()
 
+    @property
+    def lines(self) -> tuple[str, str]:
+        sizes = f"Mean {with_unit(self.mean, self.unit)}, peak {with_unit(self.peak, self.unit)}"
+        if self.hours is not None:
+            sizes += f", over {figure(self.hours)} hour{'' if self.hours == 1 else 's'} in {self.extent}"
+        elif self.extent:
+            sizes += f", over {self.extent}"
+        unknown = [what for what, known in (("unit", self.unit), ("hours", self.hours or not self.extent)) if not known]
+        return f"Demand: {self.source}.", f"{sizes}{'; no ' + ' or '.join(unknown) + ' given' if unknown else ''}."
+
     def __str__(self) -> str:
-        unit = f" {self.unit}" if self.unit else ""
-        sizes = f"Mean {figure(self.mean)}{unit}, peak {figure(self.peak)}{unit or ' (no unit given)'}"
-        if not self.extent:
-            return f"Demand: {self.source}.\n{sizes}."
-        if self.hours is None:
-            return f"Demand: {self.source}.\n{sizes}, over {self.extent} (no hours given)."
-        hours = f"{figure(self.hours)} hour{'' if self.hours == 1 else 's'}"
-        return f"Demand: {self.source}.\n{sizes}, over {hours} in {self.extent}."
+        return "\n".join(self.lines)
+
+
+def with_unit(value: float, unit: str) -> str:
+    """Numbers in % are held as shares."""
+    return f"{figure(100 * value)}%" if unit == "%" else f"{figure(value)} {unit}".strip()
 
 
 def figure(value: float) -> str:

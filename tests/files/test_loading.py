@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rap
-from rap.files import sheets, tables
+from rap.files import sources, tables
 from rap.files.writing import as_csv
 
 HEADER = "subsystem,version,cost,capacity,probability\n"
@@ -22,15 +22,6 @@ EXPECTED = (
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def saved(content, name="parts.csv"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return tmp_path / name
-
-    return saved
 
 
 SAME_AS_CLEAN = {
@@ -185,7 +176,7 @@ def test_demand_that_would_be_misread_is_refused(saved, content, message):
     ("argument", "content", "message"),
     [
         ("demand", "Load,Probability\n100,0.05\n80,0.4\n40,1", "adds up to 145%"),
-        ("demand", "From,To,Load\n00:00,06:00,40\n06:00,07:00,120", "every row counts alike"),
+        ("demand", "From,To,Load\n00:00,06:00,40\n06:00,07:00,120", "weighted by its step"),
         ("discounts", "subsystem,qty,factor\nPumps,3,10%", "90% off"),
         ("discounts", "subsystem,version,qty,factor\nPumps,S,3,0.9", "whole subsystem"),
         ("source", "stage,model,price,size,availability\ns,a,1,1,1", "'size' is taken as the capacity"),
@@ -195,11 +186,6 @@ def test_demand_that_would_be_misread_is_refused(saved, content, message):
 def test_a_doubtful_reading_is_announced(saved, argument, content, message):
     with pytest.warns(UserWarning, match=message):
         rap.load(**{"source": "toy", "demand": 1} | {argument: saved(content)})
-
-
-def test_a_price_per_kilowatt_is_refused(saved):
-    with pytest.raises(rap.InputError, match="price per capacity"):
-        rap.load(saved(CLEAN.replace("cost", "Cost ($/kW)")), 1)
 
 
 def test_dataframes(saved):
@@ -228,7 +214,7 @@ def test_a_workbook_with_a_title_merged_cells_and_percentages(tmp_path):
 
 
 def test_files_that_are_no_tables(saved):
-    for content, message in ((b"PK\x03\x04junk", "not a readable"), (b"\xd0\xcf\x11\xe0", "old or encrypted")):
+    for content, message in ((b"PK\x03\x04junk", "not a readable"), (b"\xd0\xcf\x11\xe0", "with no password")):
         with pytest.raises(rap.InputError, match=message):
             rap.load(saved(content, "plant.xlsx"), 1)
 
@@ -237,7 +223,7 @@ def test_limits_on_size(saved, monkeypatch):
     monkeypatch.setattr(tables, "MAX_ROWS", 3)
     with pytest.raises(rap.InputError, match="more than the limit"):
         rap.load(saved(CLEAN), 1)
-    monkeypatch.setattr(sheets, "MAX_BYTES", 10)
+    monkeypatch.setattr(sources, "MAX_BYTES", 10)
     with pytest.raises(rap.InputError, match="larger than the limit"):
         rap.load(saved(CLEAN), 1)
 

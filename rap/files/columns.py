@@ -1,0 +1,215 @@
+"""Read a column's cells as names and numbers. Every complaint names the file, the row and the column."""
+
+import re
+import shlex
+import unicodedata
+from collections.abc import Iterable
+from decimal import Context, Decimal
+from fractions import Fraction
+from functools import cached_property
+from itertools import islice
+from typing import Protocol
+
+from rap.errors import InputError
+from rap.files.cells import Cell, Fault, Formatted, Sheet, column_letters
+from rap.files.header import Header, is_blank, some
+from rap.files.headings import measure_in, price_basis, split_title
+from rap.files.numerals import Numeral, read_numeral
+from rap.files.options import Options
+from rap.files.units import is_unit, written_unit
+from rap.model.quantities import exact, plain, quoted
+
+SAMPLE = 200  # cells enough to tell what a column holds
+SPREADSHEET = Context(prec=15)
+
+_MEASURED = ("level", "capacity")  # the roles for which % is a unit like any other
+_BARE = {mark: re.compile(rf"-?\d{{1,30}}(?:[{mark}]\d{{1,30}})?", re.ASCII) for mark in ".,"} | {
+    None: re.compile(r"-?\d{1,30}", re.ASCII)
+}
+_SAME_DIGIT = str.maketrans("23456789", "11111111")
+
+
+class Surroundings(Protocol):
+    """What a column needs to know of its table."""
+
+    sheet: Sheet
+    header: Header
+    options: Options
+    rows: list[int]
+    nearby_mark: str | None
+
+    @property
+    def mark(self) -> str | None: ...
+
+    def warn(self, doubt: str, *rows: int) -> None: ...
+
+
+class Column:
+    def __init__(self, table: Surroundings, index: int, title: str, label: str, cells: dict[int, Cell]) -> None:
+        self.table, self.index, self.title, self.label, self.cells = table, index, title, label, cells
+        self.name, self.heading_unit = split_title(title)
+        self.role = ""
+        self.use = ""  # what to tell the user of it, if that is more than its role
+        self._cell_unit = ""
+        self._doubt_told = False
+
+    def __getitem__(self, row: int) -> Cell:
+        return self.cells.get(row, "")
+
+    @property
+    def unit(self) -> str:
+        """The unit of a column that has been read, from its cells or its heading."""
+        if self._cell_unit or (self.role == "cost" and price_basis(self.title)):
+            return self._cell_unit
+        return measure_in(self.title) if self.role in _MEASURED else self.heading_unit
+
+    @cached_property
+    def sample(self) -> list[Cell]:
+        """The first of the cells that have a value."""
+        return list(islice((cell for row in self.table.rows if not is_blank(cell := self[row])), SAMPLE))
+
+    @cached_property
+    def holds_numbers(self) -> bool:
+        """Whether at least half its values are numbers, or faults that may stand for them."""
+        numbers = sum(isinstance(cell, Fault) or self.numeral(cell) is not None for cell in self.sample)
+        return 2 * numbers >= max(len(self.sample), 1)
+
+    @cached_property
+    def first_numbers(self) -> list[float]:
+        """Roughly what the sample's numbers are, whatever the decimal mark."""
+        return [float(min(numeral.readings.values())) for numeral in map(self.numeral, self.sample) if numeral]
+
+    @property
+    def is_sparse(self) -> bool:
+        """Whether it has few numbers, as a calculation beside the table has."""
+        return 2 * len(self.cells) * len(self.first_numbers) <= len(self.table.rows) * len(self.sample)
+
+    @cached_property
+    def marks(self) -> set[str]:
+        """The decimal marks of the numbers that can be read in only one way."""
+        texts = (cell for cell in map(self.cells.get, self.table.rows) if type(cell) is str)
+        one_of_each_form = {text.translate(_SAME_DIGIT): text for text in texts}.values()
+        numerals = filter(None, map(self.numeral, one_of_each_form))
+        return {mark for numeral in numerals if len(numeral.readings) == 1 for mark in numeral.readings}
+
+    @cached_property
+    def mark(self) -> str | None:
+        """The decimal mark for a number such as 1,250, from the user, the column or the rest of the table."""
+        return self.table.options.decimal or (next(iter(self.marks)) if len(self.marks) == 1 else self.table.mark)
+
+    def option(self, role: str) -> str:
+        """The option that gives this column a role."""
+        return f"--column {shlex.quote(f'{role}={self.label}')}"
+
+    def error(self, row: int, complaint: str) -> InputError:
+        in_workbook = not (self.table.sheet.is_text or self.table.sheet.from_python)
+        address = f" (cell {column_letters(self.index)}{row})" if in_workbook and row else ""
+        return InputError(
+            f"{self.table.sheet.place}, row {row or 1}, column {quoted(self.label)}{address}: {complaint}"
+        )
+
+    def text(self, row: int) -> str:
+        cell = self[row]
+        if isinstance(cell, Fault):
+            raise self.error(row, cell.complaint)
+        if isinstance(cell, Decimal):
+            return plain(float(cell))
+        return unicodedata.normalize("NFC", str(cell)).replace("\xa0", " ")
+
+    def number(self, row: int) -> Fraction:
+        value = self.signed(row)
+        if value < 0:
+            raise self.error(row, f"{self[row]} is negative; enter a {self.role or 'value'} of 0 or more")
+        return Fraction(value)
+
+    def signed(self, row: int) -> Decimal:
+        """The number in a cell, to a spreadsheet's 15 digits."""
+        cell, role = self[row], self.role or "value"
+        if isinstance(cell, Fault):
+            raise self.error(row, cell.complaint)
+        if cell == "":
+            raise self.error(row, f"the {role} is missing or NaN; enter a number")
+        numeral = self.numeral(cell)
+        if numeral is None:
+            raise self.error(row, f"{quoted(cell)} is not a number; enter digits alone")
+        value = self._reading(row, numeral)
+        percent = "%" in (numeral.unit, self.heading_unit)
+        if numeral.unit and (not percent or role in _MEASURED):
+            self._check_unit(row, numeral.unit)
+        if isinstance(cell, Formatted) and cell.doubt and not self._doubt_told:
+            self._doubt_told = True
+            self.table.warn(f"in column {quoted(self.label)}, {cell.doubt}", row)
+        value = value.scaleb(-2, SPREADSHEET) if percent else SPREADSHEET.plus(value)
+        try:
+            exact(value.copy_abs(), f"the {role}")
+        except InputError as error:
+            raise self.error(row, f"{error}; correct it or choose another unit") from None
+        return value
+
+    def all_signed(self, rows: list[int]) -> list[Decimal]:
+        """The number in each row, as from `signed`, with a short cut for the bare digits that fill a long series."""
+        if self.heading_unit == "%":
+            return [self.signed(row) for row in rows]
+        is_bare = _BARE[self.mark or ("." if self._has_points else None)].fullmatch
+        values = []
+        for row in rows:
+            cell = self.cells.get(row, "")
+            if type(cell) is str and is_bare(cell):
+                values.append(SPREADSHEET.create_decimal(cell.replace(",", ".")))
+            elif type(cell) is Decimal and cell.is_finite() and abs(cell.adjusted()) < 30:
+                values.append(SPREADSHEET.plus(cell))
+            else:
+                values.append(self.signed(row))
+        return values
+
+    def may_be_shares(self) -> bool:
+        """Under "Availability (%)", 0.97 could as well mean 97%."""
+        bare = [row for row in self.table.rows if self[row] != "" and "%" not in str(self[row])]
+        return self.heading_unit == "%" and bool(bare) and all(self.number(row) <= Fraction(1, 100) for row in bare)
+
+    def check_percentages(self) -> None:
+        if self.may_be_shares():
+            complaint = "the heading says %, but no value is above 1, which is ambiguous"
+            raise self.error(self.table.rows[0], f"{complaint}; write 97 for 97%, or drop the %")
+
+    def numeral(self, cell: Cell) -> Numeral | None:
+        if isinstance(cell, str):
+            return read_numeral(cell, self.heading_unit)
+        if isinstance(cell, Formatted):
+            return Numeral({".": cell.value}, cell.unit)
+        return None if isinstance(cell, Fault) else Numeral({".": cell}, "")
+
+    def _reading(self, row: int, numeral: Numeral) -> Decimal:
+        if not numeral.ambiguous:
+            return next(iter(numeral.readings.values()))
+        if mark := self.mark or ("." if "." in str(self[row]) and self._has_points else None):
+            return numeral.readings[mark]
+        small, large = (plain(float(value)) for value in sorted(numeral.readings.values(), key=abs))
+        raise self.error(
+            row,
+            f"{quoted(self[row])} is ambiguous: it could be {large} or {small}, and the rest of the file does not "
+            "settle which; write it without a thousands separator, or name the decimal mark with --decimal",
+        )
+
+    @cached_property
+    def _has_points(self) -> bool:
+        """Where commas part the cells, a point is a decimal point. So it is in a column of fixed decimals."""
+        table = self.table
+        if self.marks:
+            return False
+        if table.sheet.from_python or table.header.delimiter == ",":
+            return True
+        fixed = all("." in str(self[row]) for row in table.rows)
+        return fixed and table.nearby_mark == "." and table.header.delimiter != ";"
+
+    def _check_unit(self, row: int, unit: str) -> None:
+        self._cell_unit = self._cell_unit or (self.unit if is_unit(self.unit) else unit)
+        if unit != self._cell_unit:
+            cell = self[row]
+            doubt = f" ({cell.doubt})" if isinstance(cell, Formatted) and cell.doubt else ""
+            expected = written_unit(self._cell_unit)
+            raise self.error(row, f"{quoted(cell)} is not in the column's unit, {expected}{doubt}; use one unit")
+
+
+def named(columns: Iterable[Column], most: int = 30) -> str:
+    return some((column.label for column in columns), most)
