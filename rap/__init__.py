@@ -10,6 +10,7 @@ from rap.model.generator import generate
 from rap.questions.optimize import frontier, maximize_reliability, minimize_cost
 from rap.questions.sweeps import sweep
 from rap.results import Evaluation, Solution
+from rap.results.demand_plot import plot_demand
 from rap.results.evaluation import evaluate
 from rap.results.plots import plot_design, plot_frontier
 
@@ -31,6 +32,7 @@ __all__ = [
     "load",
     "maximize_reliability",
     "minimize_cost",
+    "plot_demand",
     "plot_design",
     "plot_frontier",
     "sweep",
