@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from rap import __version__
+from rap.files.options import COMBINATIONS
 from rap.questions.options import MEMORY_LIMIT, METHODS
 
 
@@ -43,6 +44,10 @@ def parser() -> argparse.ArgumentParser:
     _add_system(frontier)
     _add_search(frontier)
 
+    check = command("check", "show how a system's files are read, without solving")
+    check.add_argument("--plot", type=Path, metavar="FILE.png", help="draw the load-duration curve")
+    _add_system(check)
+
     init = command("init", "write an example system to edit")
     init.add_argument("place", type=Path, metavar="DIR", help="a folder, or a workbook's name ending in .xlsx")
     init.add_argument("--xlsx", action="store_true", help="write DIR/system.xlsx, not CSV files")
@@ -64,6 +69,11 @@ def _add_system(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("reading the system")
     group.add_argument("--demand", metavar="D", help="a demand file, or one number")
     group.add_argument("--discounts", metavar="FILE", help="a discounts file")
+    pairs: dict[str, Any] = {"nargs": "+", "action": "extend"}
+    group.add_argument("--column", metavar="ROLE=HEADING", help="a column's heading, such as level=COAST", **pairs)
+    group.add_argument("--combine", choices=COMBINATIONS, help="add up the loads of one time, or count each as an hour")
+    group.add_argument("--where", metavar="HEADING=VALUE", help="keep only these rows of the demand", **pairs)
+    group.add_argument("--peak", metavar="P", help="scale the demand so that its highest level is P")
     group.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ',', where 1,250 is ambiguous")
     group.add_argument("--encoding", metavar="NAME", help="of text files that do not mark theirs, such as cp1250")
 

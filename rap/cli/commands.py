@@ -12,10 +12,12 @@ import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import rap
 from rap.cli.arguments import parser
+from rap.cli.check import check_dict, check_text, summary
 from rap.cli.output import print_result, printable_design
 from rap.errors import BuildError, InfeasibleError, InputError, StoppedError
 from rap.files.example import write_example
@@ -29,12 +31,20 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _SEARCH_OPTIONS = ("epsilon", "max_units", "time_limit", "memory_limit", "method")
+_READING_OPTIONS = ("combine", "where", "peak", "decimal", "encoding")
 _PLOT_FORMATS = (".png", ".svg", ".pdf")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser().parse_args(argv)
-    commands = {"solve": _solve, "evaluate": _evaluate, "frontier": _frontier, "init": _init, "book": _book}
+    commands = {
+        "solve": _solve,
+        "evaluate": _evaluate,
+        "frontier": _frontier,
+        "check": _check,
+        "init": _init,
+        "book": _book,
+    }
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     atexit.register(gc.freeze)  # collecting Numba's objects at exit takes longer than most solves
@@ -47,7 +57,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         _tell("error", error)
         return 2
     except (InfeasibleError, StoppedError) as error:
-        _tell("no answer", error)
+        _tell("no answer", f"{str(error).rstrip('.')}. {' '.join(arguments.reading.lines)}")
         return 1
     except BuildError as error:
         print(f"rap: {error}", file=sys.stderr)
@@ -65,33 +75,27 @@ def _solve(arguments: Namespace) -> None:
         solution = _search(arguments, rap.minimize_cost, arguments.reliability)
     else:
         solution = _search(arguments, rap.maximize_reliability, arguments.budget)
+    _show_reading(arguments, aside=arguments.json)
     print_result(solution, arguments.json)
 
 
 def _evaluate(arguments: Namespace) -> None:
     evaluation = rap.evaluate(_system(arguments), arguments.design)
+    _show_reading(arguments, aside=arguments.json)
     print_result(evaluation, arguments.json)
 
 
 def _frontier(arguments: Namespace) -> None:
-    if arguments.plot and arguments.plot.suffix.lower() not in _PLOT_FORMATS:
-        raise InputError(f"cannot draw {arguments.plot}: its name must end in one of {', '.join(_PLOT_FORMATS)}")
     if arguments.out and arguments.out.suffix.lower() in (".xlsx", ".xls", ".ods"):
         raise InputError(f"cannot write {arguments.out}: the front is written as CSV, so end the name in .csv")
-    for path in filter(None, (arguments.out, arguments.plot)):
-        check_writable(path)
-        if is_input(path, arguments.system, arguments.demand, arguments.discounts):
-            raise InputError(f"cannot write {path}: it is part of the system; choose another name")
+    _check_outputs(arguments, arguments.out)
     front = _search(arguments, rap.frontier, arguments.lowest, arguments.highest)
     files = {arguments.out: csv_bytes(_rows(front))} if arguments.out else {}
     if arguments.plot:
-        from matplotlib.figure import Figure
-
-        figure, picture = Figure(layout="constrained"), io.BytesIO()
-        rap.plot_frontier(front, figure.subplots())
-        figure.savefig(picture, format=arguments.plot.suffix[1:].lower(), dpi=150)
-        files[arguments.plot] = picture.getvalue()
+        files[arguments.plot] = _picture(rap.plot_frontier, front, arguments.plot)
     replace_files(files)
+    if arguments.json or arguments.out or sys.stderr.isatty():
+        _show_reading(arguments, aside=arguments.json or not arguments.out)
     if arguments.json:
         print(json.dumps({"status": front.attrs["status"], "front": front.to_dict("records")}, indent=2))
     elif arguments.out:
@@ -106,6 +110,36 @@ def _rows(table: pd.DataFrame) -> Rows:
     return [table.columns, *table.itertuples(index=False)]
 
 
+def _check(arguments: Namespace) -> None:
+    _check_outputs(arguments)
+    system = _system(arguments)
+    if arguments.plot:
+        replace_files({arguments.plot: _picture(rap.plot_demand, system, arguments.plot)})
+    if arguments.json:
+        print(json.dumps(check_dict(system, arguments.reading), indent=2))
+    else:
+        print(check_text(system, arguments.reading))
+
+
+def _check_outputs(arguments: Namespace, table: Path | None = None) -> None:
+    """Refuse before the work, and not after it."""
+    if arguments.plot and arguments.plot.suffix.lower() not in _PLOT_FORMATS:
+        raise InputError(f"cannot draw {arguments.plot}: its name must end in one of {', '.join(_PLOT_FORMATS)}")
+    for path in filter(None, (table, arguments.plot)):
+        check_writable(path)
+        if is_input(path, arguments.system, arguments.demand, arguments.discounts):
+            raise InputError(f"cannot write {path}: it is part of the system; choose another name")
+
+
+def _picture(plot: Callable[..., object], subject: object, path: Path) -> bytes:
+    from matplotlib.figure import Figure
+
+    figure, picture = Figure(layout="constrained"), io.BytesIO()
+    plot(subject, figure.subplots())
+    figure.savefig(picture, format=path.suffix[1:].lower(), dpi=150)
+    return picture.getvalue()
+
+
 def _init(arguments: Namespace) -> None:
     place = visible(shlex.quote(str(write_example(arguments.place, workbook=arguments.xlsx))))
     print(f"Wrote an example to {place}. Edit it, then run:\n\n    rap solve {place} --reliability 0.99")
@@ -118,8 +152,19 @@ def _book(arguments: Namespace) -> None:
 
 
 def _system(arguments: Namespace) -> rap.System:
-    options = {"decimal": arguments.decimal, "encoding": arguments.encoding}
-    return rap.load(arguments.system, arguments.demand, arguments.discounts, **options)
+    """Read the system, and keep its reading with the arguments, to be shown with whatever the answer is."""
+    options = {name: getattr(arguments, name) for name in _READING_OPTIONS}
+    system = rap.load(arguments.system, arguments.demand, arguments.discounts, columns=arguments.column, **options)
+    arguments.reading = system.reading
+    return system
+
+
+def _show_reading(arguments: Namespace, aside: bool) -> None:
+    """Above a result for people, or `aside` on standard error when the result is for programs."""
+    if aside:
+        print(summary(arguments.reading), file=sys.stderr)
+    else:
+        print(summary(arguments.reading), end="\n\n")
 
 
 def _search(arguments: Namespace, question: Callable[..., Any], *goal: object) -> Any:
