@@ -19,6 +19,7 @@ parts:
       - file: reference/install
       - file: reference/command-line
       - file: reference/files
+      - file: reference/recipes
       - file: reference/api
       - file: proofs
       - file: reference/code

@@ -1,6 +1,7 @@
 """The manual's examples run, and its lists and limits are the code's."""
 
 import re
+import shlex
 import subprocess
 import sys
 
@@ -43,6 +44,19 @@ def test_the_file_reference_matches_the_reader():
         f"{limit:,}" in text for limit in (MAX_UNITS, MAX_TOTALS, cells.MAX_ROWS, cells.MAX_COLUMNS, ods.MAX_AREA)
     )
     assert all(f"`{name}`" in text for name in loading.bundled_names() if name not in ("mas5", "li10"))
+
+
+RECIPES = page("book/reference/recipes.md").replace("\\\n", "")
+
+
+@pytest.mark.parametrize(("command", "shown"), re.findall(r"^\$ rap (.*)\n([^$`]*)", RECIPES, re.MULTILINE))
+def test_a_recipe_prints_what_the_page_shows(run, tmp_path, monkeypatch, command, shown):
+    monkeypatch.chdir(tmp_path)
+    for name, content in re.findall(r":caption: (\S+)\n(.*?)```", RECIPES, re.DOTALL):
+        (tmp_path / name).write_text(content, "utf-8")
+    status, out, _ = run(*shlex.split(command))
+    assert status == 0
+    assert shown.replace("...\n", "") in out
 
 
 def test_the_citation_names_this_version():
