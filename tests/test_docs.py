@@ -13,7 +13,7 @@ from rap.cli.arguments import parser
 from rap.files import cells, headings, loading
 from rap.files.workbooks import ods
 from rap.model import MAX_UNITS
-from rap.results.evaluation import MAX_TOTALS
+from rap.model.convolution import MAX_TOTALS
 
 
 def page(name):

@@ -67,6 +67,12 @@ def steps(value: Fraction, step: Fraction) -> int:
     return -(-top * step_bottom // (bottom * step_top))
 
 
+def multiples(values: Iterable[Fraction], step: Fraction) -> list[int]:
+    """`steps` for many values."""
+    step_top, step_bottom = step.as_integer_ratio()
+    return [-(-top * step_bottom // (bottom * step_top)) for top, bottom in map(Fraction.as_integer_ratio, values)]
+
+
 def plain(value: numbers.Real | Fraction | float) -> str:
     """Write a number without float noise or trailing zeros."""
     return f"{float(value):.15g}"

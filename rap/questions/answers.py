@@ -4,11 +4,13 @@ from dataclasses import replace
 from fractions import Fraction
 
 from rap.model.quantities import plain
+from rap.model.reliability import Evaluator, complement
 from rap.questions.explanations import unaffordable, unreachable
+from rap.questions.fronts import front_columns
 from rap.questions.options import Options
 from rap.questions.searches import Outcome, Searches
 from rap.results import Solution, Status
-from rap.results.evaluation import Evaluator
+from rap.results.evaluation import summary
 from rap.solvers.goals import MostReliable
 from rap.solvers.monitor import Monitor
 from rap.solvers.precision import NOISE
@@ -25,6 +27,8 @@ class Answers:
             raise unreachable(self._searches, target)
         bound = float(int(goal.bound) * goal.problem.cost_step)
         solution = self._solution(outcome, bound, optimal=goal.bound >= goal.cost)
+        # The design is proven to meet the target, even if rounding down says otherwise.
+        solution = replace(solution, reliability=max(solution.reliability, complement(1 - target)))
         subject = f"design with a reliability of at least {plain(target)}{self._options.restrictions}"
         if solution.status == "optimal":
             return replace(solution, bound=solution.cost, proof=f"Proven optimal: no {subject} costs less.")
@@ -48,23 +52,20 @@ class Answers:
         smaller = plain(max(budget - self._options.epsilon, Fraction(0)))
         return replace(solution, proof=f"{proof} None that costs at most {smaller} is more reliable than this.")
 
-    def front(self, lowest: Fraction, highest: Fraction) -> tuple[list[dict], Status]:
+    def front(self, lowest: Fraction, highest: Fraction) -> tuple[dict[str, list], Status]:
         """The cost, reliability and design of each point, and the status of the whole."""
         first = self._searches.meet(lowest)
         if first.goal.design is None:
             raise unreachable(self._searches, lowest)
         goal, stop = self._searches.front(first, highest)
-        evaluator = Evaluator(self._options.system)
-        points = [evaluator.summary(goal.problem.counts(design)) for design in goal.designs]
-        return points, "stopped" if stop else "within_epsilon" if self._options.epsilon else "optimal"
+        columns = front_columns(self._options.system, goal, lowest, highest)
+        return columns, "stopped" if stop else "within_epsilon" if self._options.epsilon else "optimal"
 
     def _solution(self, outcome: Outcome, bound: float, *, optimal: bool) -> Solution:
         goal, monitor = outcome.goal, self._monitor
         assert goal.design is not None
-        evaluator, counts = Evaluator(self._options.system), goal.problem.counts(goal.design)
         return Solution(
-            **evaluator.summary(counts),
-            units=evaluator.units(counts),
+            **summary(Evaluator(self._options.system), goal.problem.counts(goal.design)),
             status="optimal" if optimal else "stopped" if outcome.stop else "within_epsilon",
             bound=bound,
             proof="",

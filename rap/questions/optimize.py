@@ -16,6 +16,8 @@ from rap.results import Solution
 if TYPE_CHECKING:
     import pandas as pd
 
+    from rap.questions.answers import Answers
+
 STOPPED_FRONT = "the search was stopped, so the front is not proven complete or optimal"
 
 
@@ -117,19 +119,20 @@ def frontier(
         that meets `highest`, or the most reliable design if none does. ``attrs["status"]`` is a solution's
         status; a front that was stopped may lack rows or hold beaten ones, and comes with a warning.
     """
+    import pandas as pd
+
     options = check_options(system, mixing, epsilon, max_units, limits, time_limit, memory_limit, method)
     low, high = probability(lowest, "lowest"), probability(highest, "highest")
     if low > high:
         raise InputError(f"lowest ({plain(low)}) must not be above highest ({plain(high)})")
-    front = ask(options, lambda answers: _front_table(*answers.front(low, high)))
+
+    def table(answers: Answers) -> pd.DataFrame:
+        columns, status = answers.front(low, high)
+        front = pd.DataFrame(columns)
+        front.attrs["status"] = status
+        return front
+
+    front = ask(options, table)
     if front.attrs["status"] == "stopped":
         warnings.warn(STOPPED_FRONT, stacklevel=2)
-    return front
-
-
-def _front_table(points: list[dict], status: str) -> pd.DataFrame:
-    import pandas as pd
-
-    front = pd.DataFrame(points, columns=["cost", "reliability", "design"])
-    front.attrs["status"] = status
     return front

@@ -199,6 +199,7 @@ class Front(Goal):
         self.negligible_risk = last.risk / (100 * len(problem.catalogues))
         self.window = (min(first.cost, last.cost), last.cost)
         self.design, self.risk = first.design, first.risk
+        self.meets_highest = last is not first and isinstance(last, LeastCost)
         self.costs, self.risks = np.empty(0), np.empty(0)
         self.designs: list[ndarray] = []
         self._merge(np.array([first.cost, last.cost]), np.array([first.risk, last.risk]), [first.design, last.design])

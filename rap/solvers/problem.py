@@ -12,14 +12,13 @@ from numpy import ndarray
 
 from rap.errors import InputError
 from rap.model import MAX_UNITS, Counts, Subsystem, System, Version
+from rap.model.convolution import MAX_STEPS, capacity_step
 from rap.model.notation import write_design
 from rap.model.quantities import grain, quoted, steps
-from rap.results.evaluation import Evaluator, capacity_step
+from rap.model.reliability import Evaluator, Precision
 from rap.solvers.configurations import risk
 from rap.solvers.monitor import Monitor
 from rap.solvers.precision import ROUNDOFF
-
-MAX_STEPS = 10**18  # the highest demand level, counted in a subsystem's finest step of capacity
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,7 @@ class Problem:
         for subsystem, step in zip(system.subsystems, capacity_steps):
             monitor.check()
             self.catalogues.append(self._catalogue(subsystem, step, levels[step]))
-        self._evaluators = [Evaluator(system, exactly=exactly, tick=monitor.check) for exactly in (False, True)]
+        self._evaluators = [Evaluator(system, precision, monitor.check) for precision in Precision]
         self.width = max(len(catalogue.positions) for catalogue in self.catalogues)
 
     @cached_property
@@ -104,8 +103,12 @@ class Problem:
         return risk(log_losses, self.weights)
 
     def counts(self, design: ndarray) -> Counts:
-        padded = np.column_stack([design, np.zeros(len(design), design.dtype)]).tolist()
-        return tuple(tuple(map(row.__getitem__, columns)) for row, columns in zip(padded, self._columns))
+        """A design as the model counts it: with every version, in the subsystem's own order."""
+        return tuple(self.row(index, counts) for index, counts in enumerate(design.tolist()))
+
+    def row(self, index: int, counts: list[int]) -> tuple[int, ...]:
+        """Likewise for one subsystem."""
+        return tuple(map([*counts, 0].__getitem__, self._columns[index]))
 
     def text(self, design: ndarray) -> str:
         return write_design(self.system, self.counts(design))
@@ -115,11 +118,12 @@ class Problem:
         return np.array([float(s.cost(row) / self.cost_step) for s, row in subsystems])
 
     def risk_at_most(self, design: ndarray, limit: Fraction) -> bool:
-        """Settle a near-tie: with 60 digits if they suffice, and otherwise in exact fractions."""
+        """Settle a near-tie, in the least precision that suffices."""
         counts = self.counts(design)
-        found = Fraction(self._evaluators[0].unreliability(counts))
-        if abs(found - limit) <= limit / 10**45:
-            found = self._evaluators[1].unreliability(counts)
+        for evaluator in self._evaluators:
+            found = Fraction(evaluator.unreliability(counts))
+            if abs(found - limit) > limit * Fraction(max(evaluator.error(counts), 1e-45)):
+                break
         return found <= limit
 
     def affordable(self, design: ndarray, budget: Fraction | None = None) -> bool:

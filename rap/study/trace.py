@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from rap.model import System
-from rap.results.evaluation import Evaluator
+from rap.model.notation import write_design
+from rap.results.evaluation import evaluate
 
 
 def trace(system: System, max_units: int, epsilon: float = 0) -> pd.DataFrame:
@@ -18,8 +19,8 @@ def trace(system: System, max_units: int, epsilon: float = 0) -> pd.DataFrame:
     for stage, subsystem in enumerate(system.subsystems, 1):
         every = itertools.product(range(max_units + 1), repeat=len(subsystem.versions))
         designs = [(*design, row) for row in every if 0 < sum(row) <= max_units for design in survivors]
-        evaluator = Evaluator(System(system.subsystems[:stage], system.demand))
-        results = [evaluator.evaluate(design) for design in designs]
+        part = System(system.subsystems[:stage], system.demand)
+        results = [evaluate(part, write_design(part, design)) for design in designs]
         cells = np.array([sum(Fraction(str(part.cost)) // width for part in r.subsystems) for r in results])
         met = 1 - np.array([[level.unreliability for level in result.levels] for result in results])
         kept: list[int] = []

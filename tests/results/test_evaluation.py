@@ -2,6 +2,7 @@ import itertools
 import math
 import os
 import random
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,7 @@ import relibmss
 
 import rap
 from rap.model.notation import write_design
+from rap.model.reliability import Evaluator, Precision
 from tests.oracle import distribution, point_of, random_system
 
 
@@ -82,9 +84,24 @@ def test_adding_a_unit_never_lowers_reliability(seed):
         assert rap.evaluate(system, write_design(system, (more, *rest))).reliability >= before.reliability
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_floating_point_keeps_within_its_error_and_never_overstates(seed):
+    draw = random.Random(seed)
+    scale = draw.choice([1, 1000])  # totals that are crowded, or sparse
+    sizes = {name: (draw.randint(50 * scale, 99 * scale), draw.randint(1, 40 * scale)) for name in "abcd"}
+    versions = [rap.Version(name, 1, {full: 0.9, part: 0.03 * (name < "c")}) for name, (full, part) in sizes.items()]
+    system = rap.System([rap.Subsystem("s", versions)], {level * scale: 1 for level in range(900, 1900, 7)})
+    counts = ((6, 6, draw.randint(6, 12), 14),)
+    quick, digits = Evaluator(system), Evaluator(system, Precision.DIGITS)
+    assert digits.error(counts) == 0 < quick.error(counts) < 1e-13
+    assert abs(quick.unreliability(counts) / digits.unreliability(counts) - 1) <= quick.error(counts)
+    reported = rap.evaluate(system, write_design(system, counts)).reliability
+    assert 0 <= 1 - Fraction(digits.unreliability(counts)) - Fraction(repr(reported)) < 1e-13
+
+
 def test_too_many_distinct_capacities_are_refused(single):
     system = single(*((1, {2**power: 0.5}) for power in range(26)), demand=2**30)
-    with pytest.raises(rap.InputError, match="250,000 distinct"):
+    with pytest.raises(rap.InputError, match="1,000,000 distinct"):
         rap.evaluate(system, "+".join(f"{version.name}(1)" for version in system.subsystems[0].versions))
 
 

@@ -18,8 +18,8 @@ from numpy import ndarray
 
 from rap.errors import InputError
 from rap.model import MAX_UNITS
+from rap.model.convolution import MAX_TOTALS, too_fine
 from rap.model.quantities import quoted
-from rap.results.evaluation import MAX_TOTALS, too_fine
 from rap.solvers.configurations import Configurations
 from rap.solvers.listing import kernels
 from rap.solvers.listing.kernels import PRICE
@@ -122,7 +122,7 @@ class Walk:
             self.finished, self.work = status == kernels.DONE, int(cursor[2])
             if status == kernels.NARROW:
                 if room >= MAX_TOTALS:
-                    raise too_fine(catalogue.subsystem)
+                    raise InputError(too_fine(catalogue.subsystem))
                 extra = min(3 * room, MAX_TOTALS - room)
                 totals, chances = np.pad(totals, ((0, 0), (0, extra))), np.pad(chances, ((0, 0), (0, extra)))
                 room += extra

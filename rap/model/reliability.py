@@ -1,0 +1,116 @@
+"""The risk of a design. With u[i, l] the probability that subsystem i falls short of level l,
+
+    unreliability = sum over l of  p[l] * (1 - product over i of (1 - u[i, l]))
+
+It is found in one of three precisions. `QUICK` takes 60 digits where that is cheap and floating point where
+it is not, and serves for reporting. `DIGITS` and `EXACT` are for near-ties.
+"""
+
+import math
+from collections.abc import Callable
+from decimal import MIN_EMIN, Context, Decimal, localcontext
+from enum import Enum, auto
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from rap.model.convolution import MAX_STEPS, Distribution, batches, capacity_step, convolve, convolve_in_floats
+from rap.model.quantities import multiples
+from rap.model.system import Counts, System
+
+WORKING = Context(prec=60, Emin=MIN_EMIN)
+TRUSTED = Context(prec=45, Emin=MIN_EMIN)
+
+_CHEAP = 20_000  # products in 60 digits, for one subsystem
+
+
+class Precision(Enum):
+    QUICK = auto()
+    DIGITS = auto()
+    EXACT = auto()
+
+
+class Evaluator:
+    """Evaluates designs of one system, and convolves each configuration only once."""
+
+    def __init__(
+        self, system: System, precision: Precision = Precision.QUICK, tick: Callable[[], None] = lambda: None
+    ) -> None:
+        self.system = system
+        self.work = 0  # roughly, the operations on long numbers so far
+        self._precision = precision
+        self._tick = tick  # lets a solver watch its clock
+        self._levels: dict[Fraction, list[int]] = {}
+        self._known: dict[tuple[int, tuple[int, ...]], tuple[Distribution, list]] = {}
+
+    def unreliability(self, counts: Counts) -> Any:
+        return self.weighted(self.by_level(counts))
+
+    def error(self, counts: Counts) -> float:
+        """By what fraction a design's figures may be off because of floating point. Mostly 0."""
+        return max(self.distribution(index, row).error for index, row in enumerate(counts))
+
+    def weighted(self, by_level: list) -> Any:
+        with localcontext(WORKING):
+            return sum(weight * value for weight, value in zip(self._weights, by_level))
+
+    def by_level(self, counts: Counts) -> list:
+        """The probability that the system falls short of each level."""
+        short = self.own_by_level(0, counts[0])
+        with localcontext(WORKING):
+            for index, row in enumerate(counts[1:], 1):
+                short = [so_far + (1 - so_far) * own for so_far, own in zip(short, self.own_by_level(index, row))]
+        self.work += 2 * len(counts) * len(short)
+        return short
+
+    def own_by_level(self, index: int, row: tuple[int, ...]) -> list:
+        """The probability that one subsystem falls short of each level."""
+        return self._convolved(index, row)[1]
+
+    def distribution(self, index: int, row: tuple[int, ...]) -> Distribution:
+        return self._convolved(index, row)[0]
+
+    @cached_property
+    def steps(self) -> list[Fraction]:
+        """Each subsystem's step of capacity."""
+        return [capacity_step(subsystem) for subsystem in self.system.subsystems]
+
+    @cached_property
+    def _weights(self) -> list:
+        return [self._number(weight) for weight in self.system.demand.probabilities]
+
+    def _number(self, value: Fraction) -> Any:
+        return value if self._precision is Precision.EXACT else WORKING.divide(*value.as_integer_ratio())
+
+    def _convolved(self, index: int, row: tuple[int, ...]) -> tuple[Distribution, list]:
+        if (index, row) not in self._known:
+            subsystem, step = self.system.subsystems[index], self.steps[index]
+            if step not in self._levels:
+                self._levels[step] = multiples(self.system.demand.levels, step)
+            levels = self._levels[step]
+            floats_serve = self._precision is Precision.QUICK and levels[-1] <= MAX_STEPS
+            most_work = self.work + _CHEAP if floats_serve else math.inf
+
+            def go_on(products: int) -> bool:
+                self._tick()
+                self.work += products
+                return self.work <= most_work
+
+            with localcontext(WORKING):
+                units = batches(subsystem, row, step, self._number)
+                found = convolve(subsystem, units, levels[-1], go_on) or convolve_in_floats(
+                    subsystem, units, levels[-1]
+                )
+                self._known[index, row] = found, found.below(levels)
+            self.work += len(found.totals) + len(levels)
+        return self._known[index, row]
+
+
+def complement(unreliability: Decimal | Fraction, error: float = 0) -> float:
+    """1 - unreliability, rounded down, so that a design meets the reliability reported for it.
+
+    An `error` is allowed for three times over, so that checking that claim needs no more precision.
+    """
+    reliability = 1 - Fraction(unreliability) * (1 + 3 * Fraction(error))
+    rounded = max(float(reliability), 0.0)
+    return math.nextafter(rounded, 0) if Fraction(repr(rounded)) > reliability else rounded
