@@ -12,8 +12,8 @@ from numpy import ndarray
 import rap
 from benchmarks.cases import Case
 from rap.solvers import problem as solver
+from rap.solvers.catalogue import Catalogue
 from rap.solvers.monitor import Monitor
-from rap.solvers.problem import Catalogue
 
 
 def evolve(case: Case, system: rap.System, seed: int) -> tuple[str | None, float, int]:
@@ -67,14 +67,15 @@ def evolve(case: Case, system: rap.System, seed: int) -> tuple[str | None, float
 
 def _tabulate(catalogue: Catalogue, cap: int) -> ndarray:
     """[version, count, version, count]: the cost, and then the log loss at each level."""
-    top, counts = int(catalogue.levels[-1]), np.arange(cap + 1)
-    chances = np.zeros((len(catalogue.prices), cap + 1, top))
+    units = catalogue.units
+    top, counts = int(catalogue.demand.thresholds[-1]), np.arange(cap + 1)
+    chances = np.zeros((len(units.prices), cap + 1, top))
     chances[:, 0, 0] = 1
-    for ladder, first, last in zip(chances, catalogue.offsets, catalogue.offsets[1:]):
-        unit = np.bincount(catalogue.capacities[first:last], catalogue.probabilities[first:last])
+    for ladder, first, last in zip(chances, units.offsets, units.offsets[1:]):
+        unit = np.bincount(units.capacities[first:last], units.probabilities[first:last])
         for count in counts[1:]:
             ladder[count] = np.convolve(ladder[count - 1], unit)[:top]
     at_most = chances.cumsum(axis=2)
-    short = [np.tensordot(chances[..., :n], at_most[..., :n][..., ::-1], (2, 2)) for n in catalogue.levels]
-    costs = catalogue.prices[:, catalogue.tiers.searchsorted(counts, "right") - 1] * counts
+    short = [np.tensordot(chances[..., :n], at_most[..., :n][..., ::-1], (2, 2)) for n in catalogue.demand.thresholds]
+    costs = units.prices[:, units.tiers.searchsorted(counts, "right") - 1] * counts
     return np.stack([np.add.outer(costs, costs), *-np.log(np.maximum(1 - np.array(short), 1e-9))], axis=-1)

@@ -21,7 +21,7 @@ from rap.solvers import bounded
 from rap.solvers.configurations import Configurations
 from rap.solvers.dominance import Dominance
 from rap.solvers.goals import LeastCost
-from rap.solvers.listing import Walk, Wanted
+from rap.solvers.listing import Lister, Wanted
 from rap.solvers.monitor import Monitor, Stop
 from rap.solvers.problem import Problem
 
@@ -98,7 +98,7 @@ def _undominated_configurations(problem: Problem, risk_cap: float) -> Configurat
     anything = np.array([problem.greatest_cost])
     tables = []
     for index in range(len(problem.catalogues)):
-        table = Walk(problem, index, Wanted(0 * anything, anything, risk_cap), problem.mixing, problem.max_units).run()
+        table = Lister(problem, index, Wanted(0 * anything, anything, risk_cap)).run()
         tables.append(
             table.take(Dominance(problem.weights, problem.monitor).undominated(table.amounts, table.log_losses))
         )

@@ -80,7 +80,7 @@ class Evaluator:
         return [self._number(weight) for weight in self.system.demand.probabilities]
 
     def _number(self, value: Fraction) -> Any:
-        return value if self._precision is Precision.EXACT else WORKING.divide(*value.as_integer_ratio())
+        return value if self._precision is Precision.EXACT else as_decimal(value)
 
     def _convolved(self, index: int, row: tuple[int, ...]) -> tuple[Distribution, list]:
         if (index, row) not in self._known:
@@ -104,6 +104,10 @@ class Evaluator:
                 self._known[index, row] = found, found.below(levels)
             self.work += len(found.totals) + len(levels)
         return self._known[index, row]
+
+
+def as_decimal(value: Fraction) -> Decimal:
+    return WORKING.divide(*value.as_integer_ratio())
 
 
 def complement(unreliability: Decimal | Fraction, error: float = 0) -> float:

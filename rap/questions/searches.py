@@ -10,7 +10,7 @@ from rap.model import Subsystem, System, Version
 from rap.questions.options import Options
 from rap.solvers import bounded, rmodp
 from rap.solvers.goals import Front, Goal, LeastCost, MostReliable
-from rap.solvers.monitor import Monitor, Stop
+from rap.solvers.monitor import BeyondLimit, Monitor, Stop
 from rap.solvers.precision import SMALLEST_RISK
 from rap.solvers.problem import Problem
 
@@ -69,9 +69,9 @@ class Searches:
         return goal, first.stop or last.stop or self._run(goal)
 
     def problem(self, system: System) -> Problem:
-        options = self.options
+        options, may_group = self.options, self.options.method == "bounded"
         try:
-            return Problem(system, options.mixing, options.max_units, options.limits, self.monitor)
+            return Problem(system, options.mixing, options.max_units, options.limits, self.monitor, may_group=may_group)
         except Stop as stop:
             raise _no_design(stop) from None
 
@@ -98,7 +98,9 @@ def without_capacity(system: System, *, certainly: bool = False) -> str | None:
     return next((s.name for s in system.subsystems if not any(v.states[state][0] for v in s.versions)), None)
 
 
-def _no_design(stop: Stop) -> StoppedError:
+def _no_design(stop: Stop) -> Exception:
+    if isinstance(stop, BeyondLimit):
+        return InputError(stop.advice)
     return StoppedError(f"{stop} ended the search before it found any design")
 
 

@@ -22,6 +22,8 @@ from rap.solvers.problem import Problem
 
 RISK, COST = 0, 1  # the first columns of a cutoff
 
+_BATCH = 16  # designs that are evaluated in full before the cutoffs are looked at again
+
 Window = tuple[float, float]  # a range of total cost
 
 
@@ -44,8 +46,8 @@ class Goal(ABC):
         """[cutoff, column]: those that concern designs with a cost in the window, by rising cost."""
 
     @abstractmethod
-    def offer(self, designs: Designs) -> None:
-        """Keep any design that improves."""
+    def _consider(self, designs: Designs) -> None:
+        """Keep any design that improves. Their risks are the true ones."""
 
     @abstractmethod
     def prove(self, open_bound: float) -> None:
@@ -57,6 +59,25 @@ class Goal(ABC):
     @property
     def has_design(self) -> bool:
         return self.design is not None
+
+    def offer(self, designs: Designs) -> None:
+        """Keep any design that improves. With grouped levels, those that seem to are first evaluated in full."""
+        if self.problem.levels.exact:
+            self._consider(designs)
+            return
+        rows = np.argsort(designs.amounts[:, 0] if self.objective == COST else designs.risks, kind="stable")
+        while len(rows := rows[self.improving(designs)[rows]]):
+            self.problem.monitor.check()
+            batch, rows = rows[:_BATCH], rows[_BATCH:]
+            chosen = Designs.of(designs.table, designs.rows(batch), self.problem.weights)
+            risks = [self.problem.true_risk(design) for design in designs.counts(batch)]
+            self._consider(replace(chosen, risks=np.array(risks)))
+
+    def improving(self, designs: Designs) -> ndarray:
+        """[design]: whether its figures lie at or below a cutoff."""
+        cutoffs = self.cutoffs(self.window)
+        nearest = np.minimum(cutoffs[:, COST].searchsorted(designs.amounts[:, 0]), len(cutoffs) - 1)
+        return (designs.risks <= cutoffs[nearest, RISK]) & (designs.amounts <= cutoffs[nearest, COST:]).all(axis=1)
 
     def use_epsilon(self) -> None:
         """From now on, a design improves only if it does so by more than ε."""
@@ -103,7 +124,7 @@ class LeastCost(Goal):
     def cutoffs(self, window: Window) -> ndarray:
         return self._cutoffs(self.risk_cap, min(self.cost - 1 - self._allowance, self.problem.greatest_cost))
 
-    def offer(self, designs: Designs) -> None:
+    def _consider(self, designs: Designs) -> None:
         costs, risks = designs.amounts[:, 0], designs.risks
         better = (costs < self.cost) | ((costs == self.cost) & (risks < self.risk * (1 - NOISE)))
         rows = np.flatnonzero(better & (risks <= self.risk_cap) & self.within(designs, math.inf))
@@ -165,7 +186,7 @@ class MostReliable(Goal):
             return self._cutoffs(1 + TIE, self.cost_cap)
         return self._cutoffs(self.risk * (1 - NOISE), self.cost_cap - self._allowance)
 
-    def offer(self, designs: Designs) -> None:
+    def _consider(self, designs: Designs) -> None:
         costs, risks = designs.amounts[:, 0], designs.risks
         rows = np.flatnonzero(self.within(designs, self.cost_cap, self.budget))
         if not len(rows):
@@ -217,7 +238,7 @@ class Front(Goal):
         cut = inside[np.abs(inside - (low + high) / 2).argmin()]
         return (low, min(cut - 1, np.nextafter(cut, 0))), (cut, high)
 
-    def offer(self, designs: Designs) -> None:
+    def _consider(self, designs: Designs) -> None:
         costs, risks = designs.amounts[:, 0], designs.risks
         to_beat = self.risks[np.maximum(self.costs.searchsorted(costs, "right") - 1, 0)]
         rows = np.flatnonzero(self.within(designs, self.window[1]) & (risks < to_beat * (1 - NOISE)))

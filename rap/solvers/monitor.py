@@ -17,6 +17,14 @@ class Stop(Exception):
     """Ends a search early. The message is the reason."""
 
 
+class BeyondLimit(Stop):
+    """The search would have to pass one of `rap`'s fixed limits. With no design to return, that is an input error."""
+
+    def __init__(self, reason: str, advice: str) -> None:
+        super().__init__(reason)
+        self.advice = advice
+
+
 class Pursuit(Protocol):
     """What the monitor asks of the goal that is being pursued."""
 

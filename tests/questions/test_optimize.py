@@ -71,7 +71,7 @@ def test_the_methods_agree_where_many_levels_are_given_up(seed):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_methods_agree_on_a_large_subsystem(seed):
-    """This needs the outlook tables, which the paper's method uses for the risk cap alone."""
+    """Ours walks the lone subsystem directly; the paper's lists it in full, level by level."""
     system = rap.generate(1, versions=8, peak=600, seed=seed)
     assert rap.minimize_cost(system, 0.99).cost == rap.minimize_cost(system, 0.99, method="rmodp").cost
 
@@ -141,7 +141,24 @@ def test_extreme_requests(single, method):
     with pytest.raises(rap.InputError, match="limit of 2,000 units"):
         rap.minimize_cost(single((1, {0.001: 1})), 0.9, method=method)
     with pytest.raises(rap.InputError, match="which is free"):
-        rap.minimize_cost(single((0, {0.001: 0.9}), (1, {100: 0.9})), 0.9, method=method)
+        rap.minimize_cost(single((0, {0.001: 0.9})), 0.9, method=method)
+
+
+@both_methods
+def test_a_fixed_limit_stops_a_search_that_holds_a_design(single, method):
+    """Some 110,000 free units would do, so no bound above 0 is true."""
+    found = rap.minimize_cost(single((0, {0.001: 0.9}), (1, {100: 0.9})), 0.9, method=method)
+    assert (found.status, found.cost, found.bound) == ("stopped", 1, 0)
+    assert "Stopped by the limit of 2,000 units" in found.proof
+
+
+@pytest.mark.parametrize("others", [0, 1])
+def test_a_limit_that_no_good_design_comes_near_does_not_matter(single, others):
+    """The best design's cost would buy 10,000 of the small units."""
+    system = single((1, {0.001: 0.9}), (5000, {100: 0.9}))
+    system = rap.System([*system.subsystems, *rap.load("toy").subsystems[:others]], 100)
+    best = rap.minimize_cost(system, 0.98)
+    assert (best.status, best.design.split()[0]) == ("optimal", "b(2)")
 
 
 @both_methods

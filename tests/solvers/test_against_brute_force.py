@@ -8,7 +8,6 @@ from fractions import Fraction
 import pytest
 
 import rap
-from rap.solvers.bounded import tuning
 from tests.oracle import every_design, point_of, random_system
 
 SEEDS = range(int(os.environ.get("RAP_TEST_SEEDS", "30")))
@@ -96,13 +95,8 @@ def test_solvers(seed, mixing, method):
     check_front(system, points, lowest, highest, epsilon, **options)
 
 
-@pytest.mark.parametrize("starved", [False, True], ids=["normal", "starved"])
-def test_weight_limits(seed, mixing, starved, monkeypatch):
-    """Starved of effort, the search must split its nodes, which small systems would not otherwise need."""
-    if starved:
-        monkeypatch.setattr(tuning, "LISTING_EFFORT", 20 if seed % 2 else 10**6)
-        monkeypatch.setattr(tuning, "PROGRAMME_EFFORT", 1)
-        monkeypatch.setattr(tuning, "FIRST_CORE", 1)
+@pytest.mark.parametrize("settings", ["usual", "starved", "grouped"], indirect=True)
+def test_weight_limits(seed, mixing, settings):
     system, points = designs(seed, mixing)
     draw = random.Random(seed)
     for limit in (draw.choice(points).weight, draw.randint(0, 20), 1000):

@@ -14,7 +14,7 @@ from rap.solvers.bounded.node import Node
 from rap.solvers.bounded.relaxation import Relaxation
 from rap.solvers.configurations import Configurations
 from rap.solvers.goals import COST, RISK, Goal
-from rap.solvers.listing import TooManyUnits, Walk, Wanted
+from rap.solvers.listing import Lister, Wanted
 
 _HOPELESS_EFFORT = 1000  # a node that has been tried this hard does need more units than the limit
 
@@ -28,28 +28,26 @@ class Columns:
         """Configurations of less value than the table's, and whether the least of all are among them."""
         tolerance = relaxation.rounding / len(node.listed) / 2
         found, finished = [], True
-        for index in self._easiest_first(node):
-            if walk := self._walk(node, relaxation, index, -tolerance):
-                found.append(walk.run(effort * (tuning.PRICING_EFFORT + 16 * self._pricing_work[index])))
-                self._pricing_work[index] = walk.work
-                finished &= walk.finished
+        for index, wanted in self._wanted(node, relaxation, -tolerance):
+            lister = Lister(self._problem, index, wanted)
+            found.append(lister.run(effort * (tuning.PRICING_EFFORT + 16 * self._pricing_work[index])))
+            self._pricing_work[index] = lister.work
+            if not len(found[-1]):
+                lister.require_complete()
+            finished &= lister.complete
         return self._thinned(node, found), finished
 
     def list_within(self, node: Node, relaxation: Relaxation, gap: float) -> tuple[Configurations, ndarray]:
         """The configurations with a reduced cost within `gap`, and the subsystems for which that is all of them."""
         found, complete = [], np.zeros_like(node.listed)
-        unlisted, failures, held = self._easiest_first(node), 0, 0
-        for index in unlisted:
+        unlisted, failures, held = self._wanted(node, relaxation, gap), 0, 0
+        for index, wanted in unlisted:
             self._problem.monitor.check(4 * held)
-            try:
-                walk = self._walk(node, relaxation, index, gap)
-            except TooManyUnits:
-                if node.effort > _HOPELESS_EFFORT:
-                    raise
-                continue
-            assert walk is not None
-            configurations = walk.run(node.effort * (tuning.LISTING_EFFORT + 4 * self._pricing_work[index]))
-            if walk.finished:
+            lister = Lister(self._problem, index, wanted)
+            configurations = lister.run(node.effort * (tuning.LISTING_EFFORT + 4 * self._pricing_work[index]))
+            if node.effort > _HOPELESS_EFFORT:
+                lister.require_complete()
+            if lister.complete:
                 found.append(configurations)
                 complete[index] = True
                 held += configurations.nbytes
@@ -57,19 +55,16 @@ class Columns:
                 break
         return self._thinned(node, found), complete
 
-    def _easiest_first(self, node: Node) -> list[int]:
+    def _wanted(self, node: Node, relaxation: Relaxation, gap: float) -> list[tuple[int, Wanted]]:
+        """For each unlisted subsystem, the easiest first: the values below its least known one plus `gap`."""
+        caps, prices = self._goal.cutoffs(node.window).max(axis=0), relaxation.prices
+        upper = np.minimum(node.upper, caps[COST:] - node.lower.sum(axis=0) + node.lower)
         unlisted = np.flatnonzero(~node.listed)
-        return unlisted[np.argsort(self._pricing_work[unlisted], kind="stable")].tolist()
-
-    def _walk(self, node: Node, relaxation: Relaxation, index: int, gap: float) -> Walk | None:
-        """A walk for the values below the least known plus `gap`. None if there can be none: no value is negative."""
-        problem, least = self._problem, relaxation.least_values[index]
-        if least + gap <= 0:
-            return None
-        caps = self._goal.cutoffs(node.window).max(axis=0)
-        upper = np.minimum(node.upper[index], caps[COST:] - node.lower.sum(axis=0) + node.lower[index])
-        wanted = Wanted(node.lower[index], upper, caps[RISK], relaxation.prices, least, gap)
-        return Walk(problem, index, wanted, problem.mixing, problem.max_units)
+        return [
+            (index, Wanted(node.lower[index], upper[index], caps[RISK], prices, relaxation.least_values[index], gap))
+            for index in unlisted[np.argsort(self._pricing_work[unlisted], kind="stable")].tolist()
+        ]
 
     def _thinned(self, node: Node, found: Sequence[Configurations]) -> Configurations:
-        return Configurations.joined([node.table.take(np.arange(0)), *found]).undominated(self._goal.dominance)
+        table = Configurations.joined([node.table.take(np.arange(0)), *found])
+        return table.undominated(self._goal.dominance) if self._problem.levels.exact else table

@@ -101,6 +101,8 @@ def _stages(
     losses_to_come = still_to_come(table.minima(table.log_losses)[order])
 
     def thinned(links: ndarray, amounts: ndarray, log_losses: ndarray) -> tuple[ndarray, ...]:
+        if not goal.problem.levels.exact:
+            return links, amounts, log_losses
         kept = goal.dominance.undominated(amounts, log_losses, slopes=slopes, thorough=False)
         return links[kept], amounts[kept], log_losses[kept]
 

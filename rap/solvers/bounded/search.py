@@ -24,8 +24,9 @@ from rap.solvers.bounded.columns import Columns
 from rap.solvers.bounded.node import Node
 from rap.solvers.bounded.programme import enumerate_core
 from rap.solvers.bounded.relaxation import Relaxation, relax
+from rap.solvers.bounded.single import solve_single
 from rap.solvers.configurations import Configurations
-from rap.solvers.goals import COST, RISK, Goal
+from rap.solvers.goals import COST, RISK, Front, Goal
 from rap.solvers.listing import unmixed_configurations
 
 Bounded = tuple[Node, Relaxation]
@@ -34,6 +35,9 @@ Bounded = tuple[Node, Relaxation]
 def solve(goal: Goal, every_configuration: Configurations | None = None) -> None:
     """Search until the goal is proven. A caller that has listed all configurations already may pass them."""
     problem = goal.problem
+    if len(problem.catalogues) == 1 and not isinstance(goal, Front) and not every_configuration:
+        solve_single(goal)
+        return
     table = every_configuration or unmixed_configurations(problem, goal.negligible_risk).undominated(goal.dominance)
     lower = problem.least_amounts
     listed = np.full(len(lower), every_configuration is not None)

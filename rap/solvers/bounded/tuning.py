@@ -3,6 +3,11 @@
 *Effort* counts elementary steps, never seconds, so that a search takes the same course on every run.
 """
 
+# One subsystem
+COST_SHARES = (0.97, 0.985, 0.992, 0.996, 0.999)  # of the incumbent's cutoff: the bounds to prove on the way
+RISK_SHARES = (0.01, 0.2, 0.5, 0.8, 0.95)
+LOCAL_EFFORT = 100_000_000  # for one neighbourhood
+
 # Pricing and listing
 PRICING_EFFORT = 8_000_000  # for each subsystem
 LISTING_EFFORT = 2_000_000

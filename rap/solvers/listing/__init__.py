@@ -1,5 +1,20 @@
-"""The configurations of one subsystem that are worth considering. Both methods start from these."""
+"""The configurations of one subsystem that are worth considering. Both methods start from these.
 
-from rap.solvers.listing.walk import Prices, TooManyUnits, Walk, Wanted, unmixed_configurations
+A depth-first walk takes the versions in turn and adds one unit at a time. It cuts a branch as soon as no way
+of spending what is left can give a wanted configuration.
 
-__all__ = ["Prices", "TooManyUnits", "Walk", "Wanted", "unmixed_configurations"]
+lister
+    What is wanted, and a walk that can be paused. Start here.
+walk
+    The walk itself, compiled.
+bound
+    The test that cuts a branch.
+grid
+    The points of capacity at which that test looks.
+distribution
+    The log losses of a configuration that passes it.
+"""
+
+from rap.solvers.listing.lister import Lister, Prices, Wanted, unmixed_configurations
+
+__all__ = ["Lister", "Prices", "Wanted", "unmixed_configurations"]

@@ -1,217 +1,325 @@
-"""List the configurations of a subsystem that are worth considering.
+"""The depth-first walk through a subsystem's configurations, compiled.
 
-A depth-first walk adds one unit at a time and convolves its capacity. A branch is cut when no way of
-completing it can be wanted. That test uses an *outlook*: a table of the least shortfall that the remaining
-versions could reach with the remaining money, if each count were chosen after seeing how the earlier units
-performed. Real designs have no such foresight, so the outlook is a lower bound. It also rounds prices down
-and capacities up to a grid, which keeps it one.
-
-Most walks are too short to repay a table. So a walk starts with none, and builds a finer one whenever it
-has itself done as much work as that table would take.
+The path to a configuration is a stack of *frames*. The root holds the units that every configuration has, and
+each frame above it adds some units of one later version. Every frame keeps its curve (`bound`). The exact
+distribution is dearer, so a frame's is brought up to date only when a configuration passes the curve's test.
 """
 
-import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy import ndarray
 
-from rap.errors import InputError
 from rap.model import MAX_UNITS
-from rap.model.convolution import MAX_TOTALS, too_fine
-from rap.model.quantities import quoted
-from rap.solvers.configurations import Configurations
-from rap.solvers.listing import kernels
-from rap.solvers.listing.kernels import PRICE
+from rap.solvers.catalogue import Units
+from rap.solvers.compiled import Counts2D, Floats, Floats2D, Ints, Ints2D, helper, kernel
+from rap.solvers.levels import Exceedance
+from rap.solvers.listing.bound import HUGE, PRICE, Rates, Room, add_unit, fill_rates, first_curve, promising, reach
+from rap.solvers.listing.distribution import convolve, log_losses_by_group, log_losses_by_level
+from rap.solvers.listing.grid import Grid
 from rap.solvers.precision import ROUNDOFF
-from rap.solvers.problem import Problem
 
-_SLICE = 10_000_000  # work between two looks at the clock; a unit of work takes about a nanosecond
-_TABLE_SPEED = 6  # a table's loops are vectorised, and this much faster than the walk's
-_TABLE_OVERHEAD = 30_000
-_LARGEST_TABLE_WORK = 400_000_000
-_COST = PRICE + 1
+DONE, PAUSED, TOO_FINE = range(3)
 
+_TEST_EVERY = 4  # tuning: the units of one version that are added between two tests of whether more can help
 
-@dataclass(frozen=True)
-class Prices:
-    """A configuration's value is ``amounts @ its amounts + risk * slopes @ its log losses``.
-
-    No slope may exceed its level's probability.
-    """
-
-    amounts: ndarray
-    risk: float
-    slopes: ndarray
+# The columns of a frame: its version, the units added, the most points of capacity that can still be added,
+# the units that its distribution includes, and where that distribution stands.
+VERSION, COUNT, REACH, CONVOLVED, START, END = range(6)
+# The cursor: the top frame, the rows written, the work done, and whether the limit on units has cut a branch.
+DEPTH, FOUND, WORK, TRUNCATED = range(4)
 
 
-@dataclass(frozen=True)
-class Wanted:
-    """The configurations that have amounts in a range, a risk within a cap, and a value below `best + gap`.
+class Scope(NamedTuple):
+    """The configurations that the walk goes through."""
 
-    `best` falls as the walk finds lower values. Units are no longer added once the risk is `enough`.
-    """
+    fewest: Ints  # [version]
+    most: Ints
+    mixing: bool
+    max_units: float
+    weights: Floats  # [level]: its probability
+    amount_prices: Floats  # a configuration's value is amount_prices @ amounts + risk_price * slopes @ log_losses
+    risk_price: float
+    slopes: Floats
 
-    lower: ndarray
-    upper: ndarray
+
+class Sieve(NamedTuple):
+    """Those of them that are written out. It may become stricter between calls."""
+
+    lower: Floats  # [amount]
+    upper: Floats
     risk_cap: float
-    prices: Prices | None = None
-    best: float = 0.0
-    gap: float = 1.0
-    enough: float = 0.0
+    best: Floats  # one number: the least value so far, which falls as the walk finds less
+    gap: float  # a value must be below best + gap
+    enough: float  # no units are added to a configuration with this little risk
 
 
-class TooManyUnits(InputError):
-    """The search would have to look beyond the limit on units."""
+class Path(NamedTuple):
+    """The walk's own memory."""
+
+    frames: Ints2D
+    used: Floats2D  # [frame, column]: no more than it uses; two more rows hold the caps and what is left
+    curves: Floats2D  # [row, point]: two rows for each frame, which take turns; zeros follow the last point
+    totals: Ints  # the frames' distributions, end to end
+    chances: Floats
+    heads: Ints  # [state]: scratch space
+    cursor: Ints
 
 
-def unmixed_configurations(problem: Problem, enough: float) -> Configurations:
-    """Each version alone, in rising numbers until its risk is small enough: a cheap source of first designs."""
-    anything = np.full(1 + len(problem.limits), math.inf)
-    wanted = Wanted(-anything, anything, math.inf, enough=enough)
-    units = problem.max_units or MAX_UNITS
-    rungs = (Walk(problem, index, wanted, False, units).run() for index in range(len(problem.catalogues)))
-    return Configurations.joined(rungs)
+class Rows(NamedTuple):
+    counts: Counts2D
+    amounts: Floats2D
+    log_losses: Floats2D
 
 
-class Walk:
-    """One listing for one subsystem."""
+@helper
+def _price(units: Units, version: int, count: int) -> float:
+    """The cost of so many units of a version, after any discount."""
+    tier = len(units.tiers) - 1
+    while tier > 0 and count < units.tiers[tier]:
+        tier -= 1
+    return count * units.prices[version, tier]
 
-    def __init__(self, problem: Problem, index: int, wanted: Wanted, mixing: bool, max_units: int | None) -> None:
-        self.finished = False
-        self.work = 0
-        self._problem, self._index, self._wanted, self._mixing = problem, index, wanted, mixing
-        self._catalogue = problem.catalogues[index]
-        self._prices = wanted.prices or Prices(np.zeros_like(wanted.upper), 0.0, problem.weights)
-        self._priced = float(self._prices.amounts.any())
-        self._best = np.array([wanted.best])
-        # The price column drives the first outlook. Where nothing has a price, cost stands in.
-        rates = self._prices.amounts if self._priced else np.eye(1, len(wanted.upper))[0]
-        self._lower = np.array([0, *wanted.lower, 0], dtype=float)
-        self._upper = np.array([rates @ np.minimum(wanted.upper, 1e200), *wanted.upper, max_units or math.inf])
-        self._upper *= 1 + ROUNDOFF
-        self._tabulate_usage(rates)
 
-    def run(self, effort: float = math.inf) -> Configurations:
-        """Walk until done, or until `effort` is spent. Returns what was found, dominated or not."""
-        problem, catalogue, wanted, prices = self._problem, self._catalogue, self._wanted, self._prices
-        depth = len(self._most) + 3  # a frame for each version, the root, a leaf, and a spare
-        room = min(int(catalogue.levels[-1]) + 1, 4096)
-        path, used = np.zeros((depth, 3), np.int64), np.zeros((depth, len(self._upper)))
-        totals, chances = np.empty((depth, room), np.int64), np.empty((depth, room))
-        path[0, 2], totals[0, 0], chances[0, 0] = 1, 0, 1
-        cursor = np.eye(1, 3 + len(catalogue.probabilities), dtype=np.int64)[0]
-        found = [self._blank(64)]
-        outlook: tuple[ndarray, ndarray, ndarray, int] = (np.empty((0, 0, 0, 0)), np.empty(0, np.int64), np.empty(0), 0)
-        budgets, upgrade = 48, self._outlook_work(48)
-        while not self.finished and self.work < effort:
-            held = sum(part.nbytes for parts in found for part in parts)
-            problem.monitor.check(4 * held + outlook[0].nbytes + 2 * totals.nbytes)
-            if self.work >= upgrade:
-                outlook = self._outlook(budgets)
-                budgets *= 2
-                upgrade = self.work + self._outlook_work(budgets)
-            counts, used_by_row, log_losses = found[-1]
-            status = kernels.walk(
-                catalogue.capacities, catalogue.probabilities, catalogue.offsets, catalogue.levels, problem.weights,
-                self._mixing, self._usage, self._least_usage, self._most, self._lower, self._upper,
-                self._priced, prices.risk, prices.slopes, wanted.risk_cap, wanted.enough, wanted.gap, self._best,
-                *outlook, path, totals, chances, used, cursor, int(min(self.work + _SLICE, upgrade, effort + 1)),
-                counts, used_by_row, log_losses,
-            )  # fmt: skip
-            self.finished, self.work = status == kernels.DONE, int(cursor[2])
-            if status == kernels.NARROW:
-                if room >= MAX_TOTALS:
-                    raise InputError(too_fine(catalogue.subsystem))
-                extra = min(3 * room, MAX_TOTALS - room)
-                totals, chances = np.pad(totals, ((0, 0), (0, extra))), np.pad(chances, ((0, 0), (0, extra)))
-                room += extra
-            elif cursor[1] == len(counts):
-                found.append(self._blank(2 * int(cursor[1])))
-                cursor[1] = 0
-        found[-1] = tuple(part[: cursor[1]] for part in found[-1])
-        counts, used_by_row, log_losses = map(np.concatenate, zip(*found)) if len(found) > 1 else found[0]
-        return Configurations(np.full(len(counts), self._index), counts, used_by_row[:, _COST:-1], log_losses)
+@helper
+def _row(path: Path, depth: int) -> int:
+    """Which row of the curves holds a frame's."""
+    return 2 * depth + path.frames[depth, COUNT] % 2
 
-    def _blank(self, rows: int) -> tuple[ndarray, ...]:
-        counts = np.zeros((rows, self._problem.width), np.int16)
-        return counts, np.empty((rows, len(self._upper))), np.empty((rows, len(self._problem.weights)))
 
-    def _reach(self) -> ndarray:
-        """The most of each usage column that a wanted configuration can have."""
-        reach = self._upper.copy()
-        if self._priced:
-            reach[PRICE] = min(reach[PRICE], self._best[0] + self._wanted.gap)
-        return np.maximum(reach, 1e-250)
+@helper
+def _begin(units: Units, grid: Grid, scope: Scope, rates: Rates, path: Path) -> None:
+    """Tabulate what one unit uses, and set up the root frame."""
+    versions, columns = rates.usage.shape
+    points, root = len(grid.first_unmet), path.frames[0]
+    for row in range(len(path.curves)):
+        for point in range(points, path.curves.shape[1]):
+            path.curves[row, point] = 0.0
+    first_curve(grid, scope.slopes, path.curves[0])
+    for version in range(versions):
+        usage = rates.usage[version]
+        usage[PRICE], usage[1], usage[columns - 1] = 0.0, HUGE**2, 1.0
+        for price in units.prices[version]:
+            usage[1] = min(usage[1], price)
+        for column in range(2, columns - 1):
+            usage[column] = units.resources[version, column - 2]
+        for column in range(1, columns - 1):
+            usage[PRICE] += scope.amount_prices[column - 1] * usage[column]
+        for column in range(columns):
+            path.used[0, column] += scope.fewest[version] * usage[column]
+        rates.spare[version] = scope.most[version] - scope.fewest[version]
+        first, end = units.offsets[version], units.offsets[version + 1]
+        for _ in range(scope.fewest[version]):
+            before, after = path.curves[root[COUNT] % 2], path.curves[1 - root[COUNT] % 2]
+            root[COUNT] += 1
+            add_unit(before, grid.shifts[first:end], units.probabilities[first:end], after[:points])
+    for aversion in range(len(grid.aversions)):
+        rates.in_all[aversion, 0] = -1.0
+    fill_rates(rates, units, grid, len(grid.aversions))
+    root[REACH], root[END] = 2**62, 1
+    path.totals[0], path.chances[0] = 0, 1.0
 
-    def _tabulate_usage(self, rates: ndarray) -> None:
-        """usage[version, count, column], and its least value from each count on: discounts can make it fall."""
-        catalogue = self._catalogue
-        self._one_unit = unit = np.ones((len(catalogue.prices), len(self._upper)))
-        unit[:, _COST], unit[:, _COST + 1 : -1] = catalogue.prices.min(axis=1), catalogue.resources
-        unit[:, PRICE] = unit[:, _COST:-1] @ rates
-        most = self._affordable()
-        if most.max() > MAX_UNITS:
-            version = catalogue.subsystem.versions[catalogue.positions[most.argmax()]]
-            raise TooManyUnits(
-                f"subsystem {quoted(catalogue.subsystem.name)} could take more than the limit of {MAX_UNITS:,} "
-                f"units of version {quoted(version.name)}{'' if version.cost else ', which is free'}; "
-                "cap the number of units with max_units (--max-units)"
-            )
-        self._most = most
-        counts = np.arange(most.max() + 1)
-        self._usage = self._least_usage = usage = unit[:, None, :] * counts[:, None]
-        if len(catalogue.tiers) > 1:
-            usage[:, :, _COST] = catalogue.prices[:, catalogue.tiers.searchsorted(counts, "right") - 1] * counts
-            usage[:, :, PRICE] = usage[:, :, _COST:-1] @ rates
-            self._least_usage = np.minimum.accumulate(usage[:, ::-1], axis=1)[:, ::-1].copy()
 
-    def _affordable(self) -> ndarray:
-        fullness = (self._one_unit / self._reach()).max(axis=1)
-        return np.minimum((1 + 1e-9) / np.maximum(fullness, 0.5 / MAX_UNITS), self._catalogue.useful).astype(np.int64)
+@helper
+def _room(scope: Scope, sieve: Sieve, path: Path, depth: int, version: int) -> Room:
+    """What is left after a frame, for the versions from `version` on."""
+    caps, left, used = path.used[-2], path.used[-1], path.used[depth]
+    for column in range(len(left)):
+        left[column] = caps[column] - used[column]
+    margin = min((sieve.best[0] + sieve.gap) * (1 + ROUNDOFF), HUGE) - used[PRICE]
+    left[PRICE] = min(left[PRICE], margin)
+    return Room(version, left, margin, scope.risk_price, sieve.risk_cap)
 
-    def _grid(self, budgets: int) -> tuple[int, int]:
-        """The power of two by which capacities are divided, and the number of cells that leaves."""
-        top = int(self._catalogue.levels[-1])
-        shift = (top // (8 * budgets)).bit_length()
-        return shift, -(-top >> shift) + 1
 
-    def _outlook_work(self, budgets: int) -> float:
-        if self._upper[_COST] == math.inf:
-            return math.inf
-        cells = budgets * self._grid(budgets)[1]
-        versions = len(self._most)
-        work = (
-            cells
-            * (int(self._most.sum()) // 2 + versions)
-            * (len(self._catalogue.probabilities) / versions + 2)
-            / _TABLE_SPEED
-        )
-        too_big = 16 * cells * (versions + 2) > self._problem.monitor.memory_limit * 2**20 / 8
-        return math.inf if too_big or work > _LARGEST_TABLE_WORK else _TABLE_OVERHEAD + work
+@helper
+def _overspent(room: Room) -> bool:
+    overspent = room.margin <= 0
+    for left in room.left:
+        overspent |= left < 0
+    return overspent
 
-    def _outlook(self, budgets: int) -> tuple[ndarray, ndarray, ndarray, int]:
-        """A table for the priced log losses, and one for the risk cap if that or another column is tighter."""
-        catalogue, weights, reach = self._catalogue, self._problem.weights, self._reach()
-        shift, width = self._grid(budgets)
-        self._most = np.minimum(self._most, self._affordable())
-        fullness = self._one_unit.mean(axis=0) / reach
-        tightest = int(fullness.argmax())
-        purposes = [(PRICE, self._prices.slopes)]
-        if 0.99 * fullness[tightest] > fullness[PRICE]:
-            purposes.append((tightest, weights))
-        elif (self._prices.slopes < 0.9 * weights).any():
-            purposes.append((PRICE, weights))
-        columns = np.array([column for column, _ in purposes])
-        strides = reach[columns] / (budgets - 1)
-        tables = np.empty((len(purposes), len(self._most) + 1, budgets, width))
-        first_unmet = catalogue.levels.searchsorted(np.arange(width) << shift, "right")
-        cells, scratch = -(-catalogue.capacities >> shift), np.empty((budgets + 1, width))
-        for table, stride, (column, penalties) in zip(tables, strides, purposes):
-            table[-1] = np.append(np.cumsum(penalties[::-1])[::-1], 0)[first_unmet]
-            spend = np.minimum(self._least_usage[:, :, column] / stride * (1 - 1e-12), budgets).astype(np.int64)
-            kernels.fill_outlook(
-                table, cells, catalogue.probabilities, catalogue.offsets, spend, self._most, self._mixing, scratch
-            )
-            self._problem.monitor.check()
-        return tables, columns, strides, shift
+
+@helper
+def _use(rates: Rates, path: Path, depth: int, count: int) -> None:
+    """Write what a frame uses with `count` units, at the lowest price that any count earns."""
+    version = path.frames[depth, VERSION]
+    for column in range(path.used.shape[1]):
+        path.used[depth, column] = path.used[depth - 1, column] + count * rates.usage[version, column]
+
+
+@helper
+def _add_surcharge(units: Units, scope: Scope, rates: Rates, path: Path, depth: int) -> None:
+    """Raise a frame's cost to the price that its own count earns."""
+    version = path.frames[depth, VERSION]
+    bought = scope.fewest[version] + path.frames[depth, COUNT]
+    surcharge = _price(units, version, bought) - bought * rates.usage[version, 1]
+    path.used[depth, 1] += surcharge
+    path.used[depth, PRICE] += surcharge * scope.amount_prices[0]
+
+
+@helper
+def _convolve_path(units: Units, top: int, scope: Scope, path: Path, depth: int) -> bool:
+    """Bring the distributions of the frames up to `depth` up to date. False if they do not fit."""
+    totals, chances, root_version, root_units = path.totals, path.chances, -1, 0
+    for index in range(depth + 1):
+        frame = path.frames[index]
+        while frame[CONVOLVED] < frame[COUNT]:
+            while index == 0 and root_units <= frame[CONVOLVED]:
+                root_version += 1
+                root_units += scope.fewest[root_version]
+            version = frame[VERSION] if index else root_version
+            first, last = units.offsets[version], units.offsets[version + 1]
+            source = frame if frame[CONVOLVED] or index == 0 else path.frames[index - 1]
+            start, end = source[START], source[END]
+            before, scratch = (totals[start:end], chances[start:end]), (totals[end:], chances[end:])
+            unit = units.capacities[first:last], units.probabilities[first:last]
+            size = convolve(before, unit, top, scratch, path.heads)
+            if size < 0:
+                return False
+            frame[START] = path.frames[index - 1, END] if index else 0
+            frame[END], frame[CONVOLVED] = frame[START] + size, frame[CONVOLVED] + 1
+            for point in range(size if frame[START] < end else 0):
+                place = np.uint64(frame[START] + point)
+                totals[place], chances[place] = scratch[0][point], scratch[1][point]
+            path.cursor[WORK] += 20 + 2 * size * (last - first)
+    return True
+
+
+@helper
+def _write(units: Units, demand: Exceedance, scope: Scope, sieve: Sieve, path: Path, depth: int, out: Rows) -> float:
+    """Evaluate the configuration on the path exactly, and write it out if it is wanted. Returns its risk."""
+    row, frames = path.cursor[FOUND], path.frames
+    counts, amounts, log_losses = out.counts[row], out.amounts[row], out.log_losses[row]
+    start, end = frames[depth, START], frames[depth, END]
+    distribution = path.totals[start:end], path.chances[start:end]
+    if len(demand.cuts):
+        risk = log_losses_by_group(distribution, demand, log_losses)
+    else:
+        risk = log_losses_by_level(distribution, demand, scope.weights, log_losses)
+    path.cursor[WORK] += 4 * (end - start) + 10 * len(log_losses)
+
+    for version in range(len(counts)):
+        counts[version] = scope.fewest[version] if version < len(scope.fewest) else 0
+    for index in range(1, depth + 1):
+        counts[frames[index, VERSION]] += frames[index, COUNT]
+    amounts[0] = 0.0
+    for version in range(len(scope.fewest)):
+        amounts[0] += _price(units, version, counts[version])
+    for amount in range(1, len(amounts)):
+        amounts[amount] = path.used[depth, 1 + amount]
+
+    wanted, value = risk <= sieve.risk_cap, 0.0
+    for amount in range(len(amounts)):
+        wanted &= sieve.lower[amount] <= amounts[amount] <= path.used[-2, 1 + amount]
+        value += scope.amount_prices[amount] * amounts[amount]
+    for level in range(len(log_losses)):
+        value += scope.risk_price * scope.slopes[level] * log_losses[level]
+    if wanted and value < sieve.best[0] + sieve.gap:
+        sieve.best[0] = min(sieve.best[0], value)
+        path.cursor[FOUND] += 1
+    return risk
+
+
+@helper
+def _extend(units: Units, grid: Grid, scope: Scope, sieve: Sieve, rates: Rates, path: Path, depth: int) -> bool:
+    """Add one more unit of its version to the top frame. False if no wanted configuration can have that many."""
+    frame = path.frames[depth]
+    version, count = frame[VERSION], frame[COUNT]
+    _use(rates, path, depth, count + 1)
+    room = _room(scope, sieve, path, depth, version)
+    if count == rates.spare[version] or _overspent(room):
+        return False
+    if path.used[depth, -1] > MAX_UNITS:
+        path.cursor[TRUNCATED] = 1
+        return False
+
+    first, end = units.offsets[version], units.offsets[version + 1]
+    source = depth if count else depth - 1
+    before, farthest = path.curves[_row(path, source)], path.frames[source, REACH] - grid.shifts[end - 1]
+    frame[REACH] = max(int(min(farthest, reach(rates, len(grid.aversions), version, room.left))), 0)
+    frame[COUNT] += 1
+    points = min(frame[REACH] + 1, len(grid.first_unmet))
+    after = path.curves[_row(path, depth)]
+    add_unit(before, grid.shifts[first:end], units.probabilities[first:end], after[:points])
+    path.cursor[WORK] += 40 + points * (end - first) // 6
+    _add_surcharge(units, scope, rates, path, depth)
+    return True
+
+
+@helper
+def _can_go_on(units: Units, grid: Grid, scope: Scope, sieve: Sieve, rates: Rates, path: Path, depth: int) -> bool:
+    """Whether more units of the top frame's version, or of later ones, could give a wanted configuration."""
+    version, count = path.frames[depth, VERSION], path.frames[depth, COUNT]
+    if version >= len(scope.fewest):
+        return False
+    _use(rates, path, depth, count)
+    room, source = _room(scope, sieve, path, depth, version), depth if count else depth - 1
+    if _overspent(room):
+        return False
+    farthest = min(path.frames[source, REACH], reach(rates, len(grid.aversions), version, room.left))
+    points = int(min(farthest + 1, len(grid.first_unmet)))
+    path.cursor[WORK] += 60 + points // 3
+    return promising(path.curves[_row(path, source)][:points], room, rates, units, grid)
+
+
+@helper
+def _may_be_wanted(scope: Scope, sieve: Sieve, path: Path, depth: int) -> bool:
+    """Whether the configuration on the path has units, and passes the curve's test as it stands."""
+    room, height = _room(scope, sieve, path, depth, path.frames[depth, VERSION]), path.curves[_row(path, depth), 0]
+    cheap_enough = not _overspent(room) and scope.risk_price * height < room.margin
+    return path.used[depth, -1] > 0 and height <= sieve.risk_cap and cheap_enough
+
+
+@helper
+def _open(path: Path, depth: int, version: int) -> None:
+    path.frames[depth, VERSION], path.frames[depth, COUNT], path.frames[depth, CONVOLVED] = version, 0, 0
+
+
+@kernel
+def walk(
+    units: Units,
+    demand: Exceedance,
+    grid: Grid,
+    scope: Scope,
+    sieve: Sieve,
+    rates: Rates,
+    path: Path,
+    until: int,
+    out: Rows,
+) -> int:
+    """Walk on until done, or `out` is full, or the work has reached `until`. A new path is all zeros."""
+    cursor, caps = path.cursor, path.used[-2]
+    caps[PRICE], caps[-1] = 0.0, min(scope.max_units, HUGE)
+    for amount in range(len(sieve.upper)):
+        caps[1 + amount] = min(sieve.upper[amount] * (1 + ROUNDOFF), HUGE**2)
+        caps[PRICE] += scope.amount_prices[amount] * caps[1 + amount] * (1 + ROUNDOFF)
+    if cursor[DEPTH] == 0:
+        _begin(units, grid, scope, rates, path)
+
+    while cursor[WORK] < until and cursor[FOUND] < len(out.counts):
+        depth = cursor[DEPTH]
+        version, count = path.frames[depth, VERSION], path.frames[depth, COUNT]
+        if depth > 0:
+            hopeless = count % _TEST_EVERY == 0 and not _can_go_on(units, grid, scope, sieve, rates, path, depth)
+            if hopeless and count == 0:
+                if depth == 1:
+                    return DONE
+                cursor[DEPTH] -= 1
+                continue
+            if hopeless or not _extend(units, grid, scope, sieve, rates, path, depth):
+                _open(path, depth, version + 1)
+                continue
+
+        risk = HUGE
+        if _may_be_wanted(scope, sieve, path, depth):
+            if not _convolve_path(units, demand.thresholds[-1], scope, path, depth):
+                return TOO_FINE
+            risk = _write(units, demand, scope, sieve, path, depth, out)
+
+        # Once the risk is small enough, more units can help only by earning a discount.
+        discounted_root = len(units.tiers) > 1 and path.frames[0, COUNT] > 0
+        if depth == 0 or (scope.mixing and (risk > sieve.enough or discounted_root)):
+            cursor[DEPTH] += 1
+            _open(path, depth + 1, version + 1 if depth else 0)
+        elif risk <= sieve.enough and scope.fewest[version] + path.frames[depth, COUNT] >= units.tiers[-1]:
+            _open(path, depth, version + 1)
+    return PAUSED

@@ -12,7 +12,7 @@ from numpy import ndarray
 
 from rap.solvers.configurations import Configurations, Designs
 from rap.solvers.goals import Goal
-from rap.solvers.listing import Walk, Wanted
+from rap.solvers.listing import Lister, Wanted
 from rap.solvers.precision import ROUNDOFF
 
 _GROWTH = 0.15  # the fraction by which a ceiling rises
@@ -26,9 +26,10 @@ class Menus:
         self.risk_cap = risk_cap
         self._placeholder_loss = 0.0 if goal.dominance.strict else _NEGLIGIBLE * risk_cap
         cheapest = problem.least_amounts[:, 0]
+        dearest_units = [catalogue.units.prices.max() for catalogue in problem.catalogues]
         self._dearest = np.minimum(
             np.floor(cost_cap * (1 + ROUNDOFF)) - cheapest.sum() + cheapest,
-            [(problem.max_units or math.inf) * c.prices.max() if c.prices.any() else 0 for c in problem.catalogues],
+            [(problem.max_units or math.inf) * price if price else 0 for price in dearest_units],
         )
         ceilings = cheapest if goal.design is None else problem.subsystem_costs(goal.design)
         self._ceilings = np.minimum(ceilings, self._dearest)
@@ -56,7 +57,7 @@ class Menus:
         problem = self._problem
         own_risks = np.array([problem.risk(self._menus[index].log_losses[:-1]).min(initial=1) for index in too_low])
         for index in too_low[own_risks >= own_risks.max() / 10]:
-            prices = problem.catalogues[index].prices
+            prices = problem.catalogues[index].units.prices
             growth = max(prices[prices > 0].min(), np.ceil(_GROWTH * self._ceilings[index]))
             self._ceilings[index] = min(self._ceilings[index] + growth, self._dearest[index])
             self._menus[index] = self._list(index)
@@ -65,7 +66,9 @@ class Menus:
         """A subsystem's configurations up to its ceiling, and then its placeholder if anything dearer could serve."""
         problem, ceiling = self._problem, self._ceilings[index : index + 1]
         wanted = Wanted(np.zeros(1), ceiling, self.risk_cap)
-        real = Walk(problem, index, wanted, problem.mixing, problem.max_units).run()
+        lister = Lister(problem, index, wanted)
+        real = lister.run()
+        lister.require_complete()
         if ceiling >= self._dearest[index]:
             return real
         placeholder = Configurations(

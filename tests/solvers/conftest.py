@@ -1,0 +1,24 @@
+import numpy as np
+import pytest
+
+from rap.solvers import levels
+from rap.solvers.bounded import tuning
+from rap.solvers.listing import grid
+
+
+@pytest.fixture
+def settings(request, seed, monkeypatch):
+    """Tuning that makes small systems take the paths of large ones.
+
+    Starved of effort, the search must branch. Grouped, it sees few levels and coarse capacities.
+    """
+    if request.param == "starved":
+        monkeypatch.setattr(tuning, "LISTING_EFFORT", 20 if seed % 2 else 10**6)
+        monkeypatch.setattr(tuning, "PRICING_EFFORT", 200 if seed % 3 else 10**6)
+        monkeypatch.setattr(tuning, "LOCAL_EFFORT", 100)
+        monkeypatch.setattr(tuning, "PROGRAMME_EFFORT", 1)
+        monkeypatch.setattr(tuning, "FIRST_CORE", 1)
+    if request.param == "grouped":
+        monkeypatch.setattr(levels, "MOST_UNGROUPED_LEVELS", 0)
+        monkeypatch.setattr(levels, "GROUP_CUTS", np.geomspace(1, 0.05, 2 + seed % 5))
+        monkeypatch.setattr(grid, "POINTS_PER_UNIT", 2)
