@@ -13,6 +13,7 @@ from rap.results import Evaluation, Solution
 from rap.results.demand_plot import plot_demand
 from rap.results.evaluation import evaluate
 from rap.results.plots import plot_design, plot_frontier
+from rap.study.paper import paper_results
 
 __version__ = "1.0.0"
 
@@ -32,6 +33,7 @@ __all__ = [
     "load",
     "maximize_reliability",
     "minimize_cost",
+    "paper_results",
     "plot_demand",
     "plot_design",
     "plot_frontier",

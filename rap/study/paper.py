@@ -1,10 +1,13 @@
 """What the paper prints. Only tables and audits read it, never a solver."""
 
-from functools import cache
+from __future__ import annotations
 
-import pandas as pd
+from typing import TYPE_CHECKING
 
 from rap.bundle import DATA
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 EPSILONS = (0.1, 0.3, 0.5)
 TARGETS = {
@@ -18,21 +21,44 @@ TARGETS = {
 REGENERABLE = ("lis4", "lev5", "lev4", "ouz6")
 STAND_INS = {"mas5": "standin5", "li10": "standin10"}
 
-CELL = ["system", "mixing", "target", "epsilon"]
+KEY = ["system", "mixing", "target", "epsilon"]
 
 
-@cache
-def printed() -> pd.DataFrame:
-    """One row for each `CELL`, with the text that the paper prints there, or "" where it prints nothing.
+def paper_results(*, as_text: bool = False) -> pd.DataFrame:
+    """Return the numbers that Zhang and Li print in their ten tables, misprints included.
 
-    `cost` and `error` are from Tables 1 to 4; `design`, `design_cost` and `reliability` from Tables 5 to 10.
+    Parameters
+    ----------
+    as_text
+        Keep each number as it is printed, such as ``"16.450"``, with ``""`` where the paper prints nothing.
+        By default numbers are floats, and a gap is NaN.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each ``system``, ``mixing``, ``target`` and ``epsilon``, so that it merges with a table from
+        `sweep`. ``paper_cost`` and ``paper_error`` are from Tables 1 to 4. ``paper_design``, ``paper_design_cost``
+        and ``paper_reliability`` are from Tables 5 to 10. ``reconstructed`` is True for the four systems whose
+        reconstructed data is bundled, and False for the two whose data is not available.
     """
     figures, designs = _read("tables_1_to_4.csv"), _read("tables_5_to_10.csv")
-    cells = figures.pivot(index=CELL, columns="quantity", values="value").reset_index()
-    designs = designs.drop(columns="table").rename(columns={"cost": "design_cost"})
-    return cells.merge(designs, on=CELL, how="left").fillna("")
+    printed = figures.pivot(index=KEY, columns="quantity", values="value").rename_axis(columns=None)
+    printed = printed.join(designs.set_index(KEY).drop(columns="table").rename(columns={"cost": "design_cost"}))
+    numbers = dict.fromkeys(printed.columns.drop("design"), float)
+    printed = printed.fillna("") if as_text else printed.astype(numbers)
+    printed = figures[KEY].drop_duplicates().join(printed.add_prefix("paper_"), on=KEY)  # in the paper's order
+    return printed.assign(reconstructed=printed["system"].isin(REGENERABLE)).reset_index(drop=True)
 
 
 def _read(name: str) -> pd.DataFrame:
-    table = pd.read_csv(DATA / "paper" / name, dtype=str, keep_default_na=False).rename(columns={"instance": "system"})
+    import pandas as pd
+
+    table = pd.read_csv(DATA / "paper" / name, dtype=str, encoding="utf-8").rename(columns={"instance": "system"})
     return table.assign(mixing=table["mixing"] == "yes").astype({"target": float, "epsilon": float})
+
+
+CELL = KEY
+
+
+def printed() -> pd.DataFrame:
+    return paper_results(as_text=True).drop(columns="reconstructed").rename(columns=lambda c: c.removeprefix("paper_"))
