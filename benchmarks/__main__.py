@@ -16,6 +16,7 @@ import pandas as pd
 
 from benchmarks import tasks
 from benchmarks.cases import CASES, TIME_LIMIT, Case
+from benchmarks.epsilon import epsilon_savings
 from benchmarks.solvers import measure
 from rap.bundle import DATA
 from rap.files.writing import replace_files
@@ -65,7 +66,7 @@ def machine() -> dict[str, Any]:
 def main() -> None:
     parts = {
         "solvers": compare_solvers,
-        "epsilon": lambda: pd.DataFrame(tasks.epsilon_savings(), columns=["epsilon", "seconds", "peak_mib"]).round(3),
+        "epsilon": epsilon_savings,
         "tasks": lambda: pd.DataFrame(
             [*tasks.everyday_tasks(), tasks.book_task()], columns=["task", "seconds", "peak_mib"]
         ).round(3),

@@ -1,4 +1,4 @@
-"""What users wait for, and what ε saves."""
+"""What users wait for."""
 
 import os
 import random
@@ -7,18 +7,13 @@ import subprocess
 import sys
 import tempfile
 import time
-import tracemalloc
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import partial
 
 import psutil
 
 import rap
-from rap.study.paper import REGENERABLE, TARGETS
-from rap.study.results import Study
-from rap.study.tables import all_tables
-from rap.study.tradeoff import EPSILON_GRID
+from rap.study.paper import EPSILONS, REGENERABLE, TARGETS
 
 _SOLVE = ("solve", "lev5", "--reliability", "0.99")
 
@@ -50,7 +45,8 @@ def paper_cases(**options: object) -> object:
 def everyday_tasks() -> Iterator[tuple[str, float, float | None]]:
     rap.minimize_cost(rap.load("lev4"), 0.9)
     yield "The 36 benchmark cases, exact, no cap on units", seconds(paper_cases), None
-    yield "All ten tables", seconds(lambda: [table.html for table in all_tables(Study())]), None
+    approximate = seconds(lambda: paper_cases(epsilons=EPSILONS, method="rmodp"))
+    yield "The same by the paper's method, at its three values of ε", approximate, None
     runs = [command(*_SOLVE) for _ in range(5)]
     yield "rap solve lev5, whole process (median of 5)", statistics.median(run[0] for run in runs), runs[0][1]
     with tempfile.TemporaryDirectory() as empty:
@@ -75,15 +71,3 @@ def everyday_tasks() -> Iterator[tuple[str, float, float | None]]:
 def book_task() -> tuple[str, float, float]:
     with tempfile.TemporaryDirectory() as out:
         return "rap book", *command("book", "--out", out)
-
-
-def epsilon_savings() -> Iterator[tuple[float, float, float]]:
-    """For each ε: the best time for the 36 cases, and the most that they allocate at once, in MiB."""
-    jobs = [partial(paper_cases, epsilons=epsilon, method="rmodp") for epsilon in EPSILON_GRID]
-    rounds = [[seconds(job) for job in jobs] for _ in range(8)]  # in turns, so that a slow spell hits all alike
-    for epsilon, job, times in zip(EPSILON_GRID, jobs, zip(*rounds)):
-        tracemalloc.start()
-        job()
-        peak = tracemalloc.get_traced_memory()[1] / 2**20
-        tracemalloc.stop()
-        yield epsilon, min(times), peak
