@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -21,7 +22,12 @@ Job = tuple[subprocess.Popen, Path]  # a process and its log
 
 _AT_ONCE = 2
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
-_WARM_UP = "import rap.questions.answers, matplotlib.font_manager"
+_WARM_UP = "import rap, matplotlib.font_manager; rap.minimize_cost(rap.load('toy'), 0.9)"
+# papermill's own command reads parameters as YAML, which breaks JSON's spelling of an emoji.
+_PAPERMILL = """
+import json, sys, papermill
+papermill.execute_notebook(sys.argv[1], sys.argv[1], json.loads(sys.argv[2]), progress_bar=False)
+"""
 _LAST_LINES = 25
 
 
@@ -41,8 +47,9 @@ def run_notebooks(
             if waiting and len(running) < _AT_ONCE:
                 source = waiting.pop()
                 given = json.dumps({key: value for key, value in parameters.items() if key in _declared(source)})
-                command = ["papermill", str(source), source.name, "--no-progress-bar", "--parameters_yaml", given]
-                running[source.name] = start([sys.executable, "-m", *command], workshop, environment)
+                shutil.copyfile(source, workshop / source.name)  # papermill takes braces in a path for a template
+                command = [sys.executable, "-c", _PAPERMILL, source.name, given]
+                running[source.name] = start(command, workshop, environment)
             for name in [name for name, job in running.items() if job[0].poll() is not None]:
                 finish(name, running.pop(name), workshop)
                 done[name] = _tidied(name, nbformat.read(workshop / name, as_version=4))
@@ -106,9 +113,10 @@ def _declared(source: Path) -> set[str]:
 def _tidied(name: str, notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:
     """Remove the paths and times that papermill records, and refuse a notebook that warned."""
     notebook.metadata = {"kernelspec": _KERNEL, "language_info": {"name": "python", "pygments_lexer": "ipython3"}}
+    folded = any({"parameters", "hide-input"} <= set(cell.metadata.get("tags", [])) for cell in notebook.cells)
     for cell in notebook.cells:
         cell.metadata = {key: value for key, value in cell.metadata.items() if key in ("tags", "mystnb") and value}
-        if "injected-parameters" in cell.metadata.get("tags", []):
+        if folded and "injected-parameters" in cell.metadata.get("tags", []):
             cell.metadata["mystnb"] = {"code_prompt_show": "Show this build's parameters"}
             cell.metadata["tags"].append("hide-input")
         for output in cell.get("outputs", []):
