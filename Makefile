@@ -5,7 +5,8 @@ UV := uv==0.13.15
 .PHONY: book test notebooks lab bench check-install pins
 
 book: .venv/has-base
-	@$(BIN)/rap book $(if $(EPSILON),--epsilon $(EPSILON)) $(if $(OUT),--out "$(OUT)")
+	@$(BIN)/rap book $(if $(EPSILON),--epsilon $(EPSILON)) $(if $(OUT),--out "$(OUT)") \
+		$(if $(REPOSITORY),--repository "$(REPOSITORY)")
 
 test: .venv/has-test
 	$(BIN)/ruff check .

@@ -4,7 +4,7 @@ copyright: "2026"
 only_build_toc_files: true
 
 execute:
-  execute_notebooks: "off"  # `rap book` has run them through papermill
+  execute_notebooks: "off"  # the outputs are stored; `rap book` makes new ones with papermill
 
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
@@ -28,6 +28,9 @@ sphinx:
       - sphinx.ext.autodoc
       - sphinx.ext.napoleon
       - sphinx-mathjax-offline
+      - rap.publishing.extension  # gathers the pages of book/ and notebooks/
+    html_static_path: [_static]
+    html_css_files: [rap.css]
     html_theme_options:
       navbar_persistent: []  # the default doubles the search box and kills the menu on a phone
       use_fullscreen_button: false

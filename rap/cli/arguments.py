@@ -57,6 +57,7 @@ def parser() -> argparse.ArgumentParser:
     book.add_argument("--epsilon", metavar="E", help="the tables' cost errors (default: 0.1 0.3 0.5)", **several)
     book.add_argument("--system", metavar="PATH", help="add your own system to the study", **several)
     book.add_argument("--target", metavar="R", help="targets for all systems (default: the paper's)", **several)
+    book.add_argument("--repository", metavar="URL", help="the repository's web address, for the pages' buttons")
     book.add_argument(
         "--out", type=Path, default=Path("_build"), metavar="DIR", help="build DIR/html (default: _build)"
     )

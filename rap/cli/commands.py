@@ -148,7 +148,7 @@ def _init(arguments: Namespace) -> None:
 def _book(arguments: Namespace) -> None:
     from rap.publishing.build import build_book
 
-    print(build_book(arguments.out, arguments.epsilon, arguments.system or [], arguments.target))
+    print(build_book(arguments.out, arguments.epsilon, arguments.system or [], arguments.target, arguments.repository))
 
 
 def _system(arguments: Namespace) -> rap.System:

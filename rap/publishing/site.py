@@ -13,10 +13,12 @@ from pathlib import Path
 from rap.errors import InputError
 from rap.files.writing import replace_files
 
+_MANIFEST = ".rap-site"
+
 
 class Site:
     def __init__(self, out: Path) -> None:
-        self._folder, self._manifest = (out / "html").resolve(), out / ".rap-site"
+        self._folder, self._manifest = (out / "html").resolve(), out / _MANIFEST
         existing = next(path for path in (self._folder, *self._folder.parents) if path.exists())
         if not existing.is_dir() or not os.access(existing, os.W_OK):
             raise InputError(f"cannot build into {self._folder}: {existing} is not a writable folder")
@@ -33,7 +35,8 @@ class Site:
             for name in theirs:
                 (new / name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copy2(self._folder / name, new / name, follow_symlinks=False)
-            self._record(self._entries() | set(made.values()))  # true of either site, should the swap be cut short
+            # This is true of either site, should the swap be cut short.
+            _record(self._manifest, _recorded(self._manifest) | set(made.values()))
             try:
                 if self._folder.exists():
                     self._folder.rename(old)
@@ -41,17 +44,11 @@ class Site:
             finally:
                 if old.exists() and not self._folder.exists():
                     old.rename(self._folder)
-        self._record(set(made.values()))
+        _record(self._manifest, set(made.values()))
         return self._folder / "index.html"
 
-    def _entries(self) -> set[str]:
-        return set(self._manifest.read_text("utf-8").splitlines()) if self._manifest.is_file() else set()
-
-    def _record(self, entries: set[str]) -> None:
-        replace_files({self._manifest: "".join(f"{entry}\n" for entry in sorted(entries)).encode()})
-
     def _users_files(self, needed: set[Path]) -> list[Path]:
-        known, folder = self._entries(), self._folder
+        known, folder = _recorded(self._manifest), self._folder
         files = (path for path in folder.rglob("*") if path.is_symlink() or path.is_file())
         theirs = [path.relative_to(folder) for path in files if path.is_symlink() or _entry(folder, path) not in known]
         taken = needed | {parent for name in needed for parent in name.parents}
@@ -62,6 +59,25 @@ class Site:
                     "move it away, or choose another --out"
                 )
         return theirs
+
+
+def contents(folder: Path) -> set[str]:
+    """The manifest's entry for each file in a folder."""
+    return {_entry(folder, path) for path in folder.rglob("*") if path.is_file()}
+
+
+def claim(folder: Path, entries: set[str]) -> None:
+    """Record what `jupyter-book build` wrote into a site, so that `rap book` may replace it."""
+    manifest = folder.with_name(_MANIFEST)
+    _record(manifest, _recorded(manifest) | entries)
+
+
+def _recorded(manifest: Path) -> set[str]:
+    return set(manifest.read_text("utf-8").splitlines()) if manifest.is_file() else set()
+
+
+def _record(manifest: Path, entries: set[str]) -> None:
+    replace_files({manifest: "".join(f"{entry}\n" for entry in sorted(entries)).encode()})
 
 
 def _entry(root: Path, path: Path) -> str:

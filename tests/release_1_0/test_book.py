@@ -23,7 +23,7 @@ PARAMETERS = {
 
 
 def test_page_addresses():
-    listed = parse_toc_yaml(ROOT / "book" / "_toc.yml")
+    listed = parse_toc_yaml(ROOT / "_toc.yml")
     assert {name.removesuffix(".md").removesuffix(".ipynb") for name in listed} >= PAGES
 
 

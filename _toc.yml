@@ -1,3 +1,4 @@
+# Each page is a file in book/ or in notebooks/.
 format: jb-book
 root: index
 parts:
