@@ -7,10 +7,12 @@ parts:
     chapters:
       - file: problem
       - file: methods
+      - file: systems
       - file: tables
       - file: audit
       - file: epsilon
       - file: beyond
+      - file: benchmark
   - caption: Using it
     chapters:
       - file: your_system

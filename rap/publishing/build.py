@@ -16,7 +16,7 @@ from rap.publishing.notebooks import finish, isolated, run_notebooks, say, start
 from rap.publishing.repository import VARIABLE, button_options
 from rap.publishing.site import Site
 from rap.study import paper
-from rap.study.parameters import read_entries, read_epsilons
+from rap.study.parameters import read_epsilons, read_selection
 
 _JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
 
@@ -32,7 +32,7 @@ def build_book(
         parameters["targets"] = list(targets)
     repository = repository or os.environ.get(VARIABLE, "")
     # Bad input stops the build before any work.
-    read_entries([*paper.TARGETS, *own], targets)
+    read_selection([*paper.TARGETS, *own], targets)
     button_options(repository)
     site = Site(out)
 

@@ -5,13 +5,16 @@ import html
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from rap.files.writing import csv_bytes
-from rap.results.display import NO_MATH, visible
+from rap.model import System
+from rap.model.quantities import counted, plain
+from rap.results.display import NO_MATH, reliability_text, visible
 
 _LATEX = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -27,15 +30,20 @@ _LATEX = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {
     "−": "$-$",
 }
 _NUMERIC = re.compile(r"[-−–]?[\d.,e+-]*[%×]?†?")
+# These travel with the table, since JupyterLab knows nothing of the site's style sheet.
+_STYLES = {"differs": "background-color:rgba(230,159,0,0.28)", "unavailable": "font-style:italic"}
+_HEADINGS = {"epsilon": "ε"}
+_MOST_DECIMALS = 8  # a column that needs more was not rounded, and gets four digits
+_LONG = 24  # a column that holds a longer text may wrap
 
 
-class Cell(NamedTuple):
+class Entry(NamedTuple):
     text: str
     aside: str = ""  # in small print beneath
     kind: str = ""  # a CSS class
 
 
-Rows = list[list[Cell | str]]
+Rows = list[list[Entry | str]]
 
 
 @dataclass(frozen=True)
@@ -45,12 +53,16 @@ class Exhibit:
     name: str
     caption: str
     header: Sequence[str]
-    rows: Sequence[Sequence[Cell | str]]
+    rows: Sequence[Sequence[Entry | str]]
     data: pd.DataFrame | None = None  # for the CSV file, if not the table as shown
+    cards: bool = False  # whether a phone shows each row as a card, which suits sentences
 
     @classmethod
-    def of(cls, name: str, caption: str, frame: pd.DataFrame) -> "Exhibit":
-        return cls(name, caption, list(frame.columns), [list(map(str, row)) for row in frame.itertuples(index=False)])
+    def of(cls, name: str, caption: str, frame: pd.DataFrame, **options: Any) -> "Exhibit":
+        """Show a DataFrame's columns, each with as many decimals as its values have."""
+        header = [str(column).replace("_", " ") for column in frame.columns]
+        header = [_HEADINGS.get(text, text[0].upper() + text[1:]) for text in header]
+        return cls(name, caption, header, list(zip(*(_column(values) for _, values in frame.items()))), **options)
 
     def __repr__(self) -> str:
         return self.caption
@@ -60,19 +72,18 @@ class Exhibit:
 
     @property
     def html(self) -> str:
-        rows = self._cells
+        rows = self._entries
         numeric = [all(_NUMERIC.fullmatch(row[index].text) for row in rows) for index in range(len(self.header))]
-        head = "".join(f'<th scope="col"{_align(right)}>{_escape(t)}</th>' for t, right in zip(self.header, numeric))
+        head = "".join(_tag("th", Entry(text), right, 'scope="col"') for text, right in zip(self.header, numeric))
+        labels = [f'data-label="{html.escape(text)}"' * self.cards for text in self.header]
         blocks = []
-        for label, block in groupby(rows, lambda row: row[0]):
-            lines = [
-                "".join(_tag("td", cell, _align(right)) for cell, right in zip(row[1:], numeric[1:])) for row in block
-            ]
-            lines[0] = _tag("th", label, f' rowspan="{len(lines)}"{_align(numeric[0])}') + lines[0]
+        for first, block in groupby(rows, lambda row: row[0]):
+            lines = ["".join(_tag("td", *entry) for entry in zip(row[1:], numeric[1:], labels[1:])) for row in block]
+            lines[0] = _tag("th", first, numeric[0], f'rowspan="{len(lines)}"') + lines[0]
             blocks.append("<tbody>\n" + "".join(f"<tr>{line}</tr>\n" for line in lines) + "</tbody>")
         links = (_link(f"{self.name}.csv", "CSV", self.csv), _link(f"{self.name}.tex", "LaTeX", self.latex.encode()))
         return (
-            f'<div class="rap-exhibit {NO_MATH}" id="{self.name}">\n'
+            f'<div class="rap-exhibit{" rap-cards" * self.cards} {NO_MATH}" id="{self.name}">\n'
             f'<p class="rap-caption">{_escape(self.caption)}</p>\n<div class="rap-scroll" tabindex="0">'
             f"<table><thead><tr>{head}</tr></thead>\n{''.join(blocks)}</table></div>\n"
             f'<p class="rap-downloads">Download: {" · ".join(links)}</p></div>'
@@ -81,24 +92,24 @@ class Exhibit:
     @property
     def csv(self) -> bytes:
         if self.data is None:
-            return csv_bytes([self.header, *([_inline(cell) for cell in row] for row in self._cells)])
+            return csv_bytes([self.header, *([_inline(entry) for entry in row] for row in self._entries)])
         return csv_bytes([self.data.columns, *self.data.astype(object).fillna("").itertuples(index=False)])
 
     @property
     def latex(self) -> str:
         lines = [" & ".join(map(_latex, self.header)) + r" \\"]
-        for _, block in groupby(self._cells, lambda row: row[0]):
+        for _, block in groupby(self._entries, lambda row: row[0]):
             lines.append(r"\hline")
             for index, row in enumerate(block):
-                texts = [_latex(_inline(cell)) for cell in row]
+                texts = [_latex(_inline(entry)) for entry in row]
                 lines.append(" & ".join(["" if index else texts[0], *texts[1:]]) + r" \\")
-        caption = _latex(re.sub(r"^Table \d+\. ", "", self.caption))
+        caption = _latex(re.sub(r"^Table S?\d+\. ", "", self.caption))
         opening = [r"\begin{table}", rf"\caption{{{caption}}}", rf"\begin{{tabular}}{{{'l' * len(self.header)}}}"]
         return "\n".join([*opening, *lines, r"\hline", r"\end{tabular}", r"\end{table}", ""])
 
     @property
-    def _cells(self) -> list[list[Cell]]:
-        return [[Cell(cell) if isinstance(cell, str) else cell for cell in row] for row in self.rows]
+    def _entries(self) -> list[list[Entry]]:
+        return [[Entry(entry) if isinstance(entry, str) else entry for entry in row] for row in self.rows]
 
 
 @dataclass(frozen=True)
@@ -127,28 +138,53 @@ class Notes:
         return f'<div class="{NO_MATH}">{"".join(f"<p>{_escape(text)}</p>" for text in self.sentences)}</div>'
 
 
+def describe(system: System) -> str:
+    levels, versions = system.demand.levels, sum(len(subsystem.versions) for subsystem in system.subsystems)
+    sizes = map(counted, (len(system.subsystems), versions, len(levels)), ("subsystem", "version", "demand level"))
+    return f"Read {system.name}: {series(list(sizes))} from {plain(levels[0])} to {plain(levels[-1])}."
+
+
+def front_table(front: pd.DataFrame, cost: float) -> Exhibit:
+    """The dozen designs of a front that are nearest a cost. The download has them all."""
+    shown = front.loc[(front["cost"] - cost).abs().nsmallest(12).sort_index().index]
+    shown = shown.assign(reliability=[reliability_text(value, 1 - value) for value in shown["reliability"]])
+    return Exhibit.of("alternatives", "The nearest alternatives", shown, data=front)
+
+
 def series(words: Sequence[object]) -> str:
     """ "a, b and c"."""
     texts = [str(word) for word in words]
     return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
 
 
+def decimals(values: pd.Series) -> int:
+    """As many as it takes to write each of the values."""
+    return max([0, *(-int(Decimal(f"{value:.12g}").as_tuple().exponent) for value in values.dropna())])
+
+
+def _column(values: pd.Series) -> list[Entry]:
+    if pd.api.types.is_bool_dtype(values):
+        return [Entry("yes" if value else "no") for value in values]
+    form = ""
+    if pd.api.types.is_numeric_dtype(values):
+        form = f",.{decimals(values)}f" if decimals(values) <= _MOST_DECIMALS else "#.4g"
+    texts = ["–" if pd.isna(value) else format(value, form) for value in values]
+    return [Entry(text, kind="prose" * (max(map(len, texts)) > _LONG)) for text in texts]
+
+
 def _escape(text: str) -> str:
     return "<br>".join(html.escape(visible(line)) for line in text.split("\n"))
 
 
-def _align(right: bool) -> str:
-    return f' style="text-align:{"right" if right else "left"}"'
+def _tag(name: str, entry: Entry, right: bool, attribute: str) -> str:
+    style = ";".join(filter(None, [f"text-align:{'right' if right else 'left'}", _STYLES.get(entry.kind)]))
+    attributes = " ".join(filter(None, [entry.kind and f'class="{entry.kind}"', f'style="{style}"', attribute]))
+    aside = f"<br><small>{_escape(entry.aside)}</small>" if entry.aside else ""
+    return f"<{name} {attributes}>{_escape(entry.text)}{aside}</{name}>"
 
 
-def _tag(name: str, cell: Cell, attributes: str) -> str:
-    aside = f"<br><small>{_escape(cell.aside)}</small>" if cell.aside else ""
-    kind = f' class="{cell.kind}"' if cell.kind else ""
-    return f"<{name}{kind}{attributes}>{_escape(cell.text)}{aside}</{name}>"
-
-
-def _inline(cell: Cell) -> str:
-    return (f"{cell.text} ({cell.aside})" if cell.aside else cell.text).replace("\n", " ")
+def _inline(entry: Entry) -> str:
+    return (f"{entry.text} ({entry.aside})" if entry.aside else entry.text).replace("\n", " ")
 
 
 def _latex(text: str) -> str:

@@ -55,10 +55,3 @@ def _read(name: str) -> pd.DataFrame:
 
     table = pd.read_csv(DATA / "paper" / name, dtype=str, encoding="utf-8").rename(columns={"instance": "system"})
     return table.assign(mixing=table["mixing"] == "yes").astype({"target": float, "epsilon": float})
-
-
-CELL = KEY
-
-
-def printed() -> pd.DataFrame:
-    return paper_results(as_text=True).drop(columns="reconstructed").rename(columns=lambda c: c.removeprefix("paper_"))

@@ -6,6 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
+
+from IPython.display import display
 
 from rap.bundle import SYSTEMS
 from rap.errors import InputError
@@ -13,74 +16,93 @@ from rap.files.loading import load, locate
 from rap.model import System
 from rap.model.quantities import exact, listed, probability
 from rap.study import paper
+from rap.study.exhibits import Notes
 
 OWN_TARGETS = (0.9, 0.99, 0.999)  # for a system that the paper lacks
+OWN_TIME_LIMIT = 10  # seconds for each solve: a user's system may be far beyond the paper's method
+
+_PAPERS_TARGETS = paper.TARGETS | {stand_in: paper.TARGETS[name] for name, stand_in in paper.STAND_INS.items()}
 
 
 @dataclass(frozen=True)
-class Entry:
-    """A block of rows in the tables."""
+class Selection:
+    """The systems of the tables. `targets` and `origins` also name those whose data is not available."""
 
-    name: str
-    origin: str  # of its data: "reconstructed", "supplied", "stand-in", "unavailable" or "own"
-    system: System | None
-    targets: tuple[float, ...]
+    systems: list[System]
+    targets: dict[str, tuple[float, ...]]
+    origins: dict[str, str]  # "reconstructed", "supplied", "stand-in", "unavailable" or "own"
+    notes: list[str]  # warnings about the input
 
     @property
-    def in_paper(self) -> bool:
-        return self.origin in ("reconstructed", "supplied", "unavailable")
+    def time_limit(self) -> int | None:
+        return OWN_TIME_LIMIT if "own" in self.origins.values() else None
 
 
-def read_epsilons(value: object) -> tuple[float, ...]:
+def read_epsilons(value: object) -> list[float]:
     given = paper.EPSILONS if value is None else _items(value, "epsilons")
-    return tuple(dict.fromkeys(float(exact(item, "epsilon", denoise=True)) for item in given))
+    return list(dict.fromkeys(float(exact(item, "epsilon", denoise=True)) for item in given))
 
 
-def read_entries(systems: object, targets: object) -> list[Entry]:
+def read_selection(systems: object, targets: object) -> Selection:
     """`systems` defaults to the paper's six, and `targets` to each system's own."""
     chosen = None
     if targets is not None:
         chosen = tuple(dict.fromkeys(float(probability(item, "a target")) for item in _items(targets, "targets")))
-    sources = list(paper.TARGETS) if systems is None else list(dict.fromkeys(_items(systems, "systems")))
-    entries: dict[str, Entry] = {}
-    for source in sources:
-        if source in paper.STAND_INS and not (SYSTEMS / source).is_dir() and not Path(source).exists():
-            stand_in = paper.STAND_INS[source]
-            if source not in entries:
-                entries[source] = Entry(source, "unavailable", None, chosen or paper.TARGETS[source])
-                entries[stand_in] = _entry(stand_in, chosen)
-            continue
-        entry = _entry(source, chosen)
-        if entry.origin == "supplied":
-            entries.pop(paper.STAND_INS[entry.name], None)
-        name, copies = entry.name, 1
-        while entry.origin == "own" and (name in entries or name in paper.TARGETS):
-            name, copies = f"{entry.name} ({copies + 1})", copies + 1
-        entries[name] = Entry(name, entry.origin, entry.system, entry.targets)
-    return list(entries.values())
+    origins: dict[str, str] = {}
+    loaded: dict[str, System] = {}
+    with collected_warnings() as notes:
+        for source in paper.TARGETS if systems is None else dict.fromkeys(_items(systems, "systems")):
+            if source in paper.STAND_INS and not (SYSTEMS / source).is_dir() and not Path(source).exists():
+                if source in origins:
+                    continue
+                origins[source], source = "unavailable", paper.STAND_INS[source]
+            system, origin = _load(source)
+            if origin == "supplied":
+                origins.pop(paper.STAND_INS[system.name], None)
+            name, copies = system.name, 1
+            while origin == "own" and (name in origins or name in _PAPERS_TARGETS):
+                name, copies = f"{system.name} ({copies + 1})", copies + 1
+            origins[name], loaded[name] = origin, System(system.subsystems, system.demand, name)
+    goals = {name: chosen or _PAPERS_TARGETS.get(name, OWN_TARGETS) for name in origins}
+    return Selection([loaded[name] for name in origins if name in loaded], goals, origins, notes)
+
+
+def read_options(**options: Any) -> dict[str, Any]:
+    """The search options that are set. papermill's -p passes anything but a number, True or False as text."""
+    if isinstance(limits := options.get("limits"), str):
+        options["limits"] = dict(item.strip().rpartition("=")[::2] for item in limits.split(","))
+    if isinstance(mixing := options.get("mixing"), str):
+        options["mixing"] = {"true": True, "yes": True, "false": False, "no": False}.get(mixing.lower(), mixing)
+    return {name: value for name, value in options.items() if value is not None}
 
 
 @contextmanager
 def collected_warnings() -> Iterator[list[str]]:
-    """A reader's warning belongs on the page. Left alone it would fail the build, and show a path."""
+    """A warning belongs on the page. Left alone it would fail the build, and show a path."""
     messages: list[str] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         yield messages
-    messages += [str(warning.message) for warning in caught]
+    messages += [f"Note: {warning.message}." for warning in caught]
 
 
-def _entry(source: object, targets: tuple[float, ...] | None) -> Entry:
+@contextmanager
+def shown_warnings() -> Iterator[None]:
+    with collected_warnings() as notes:
+        yield
+    if notes:
+        display(Notes(notes))
+
+
+def _load(source: object) -> tuple[System, str]:
+    """A system and the origin of its data. An edited copy of a benchmark is the user's own."""
     path = SYSTEMS / str(source) if source in paper.REGENERABLE else locate(source)
     system, bundled = load(path), path.resolve().parent == SYSTEMS.resolve()
-    original = next((name for name, stand_in in paper.STAND_INS.items() if stand_in == system.name), None)
     if system.name in paper.STAND_INS:
-        return Entry(system.name, "supplied", system, targets or paper.TARGETS[system.name])
-    if bundled and system.name in paper.TARGETS:
-        return Entry(system.name, "reconstructed", system, targets or paper.TARGETS[system.name])
-    if bundled and original:
-        return Entry(system.name, "stand-in", system, targets or paper.TARGETS[original])
-    return Entry(system.name, "own", system, targets or OWN_TARGETS)
+        return system, "supplied"
+    if bundled and system.name in _PAPERS_TARGETS:
+        return system, "reconstructed" if system.name in paper.REGENERABLE else "stand-in"
+    return system, "own"
 
 
 def _items(value: object, what: str) -> list:

@@ -1,135 +1,146 @@
-"""The study's findings, and the tables' response to their parameters."""
+"""The study's findings, as the stored notebooks show them."""
 
-import shutil
+import re
 
 import pandas as pd
 import pytest
 
 import rap
 from rap.bundle import ROOT, SYSTEMS
-from rap.study import paper, tables
-from rap.study.audit import Audit
-from rap.study.parameters import read_entries, read_epsilons
-from rap.study.results import Study
-from rap.study.trace import trace
+from rap.study import paper
+from tests.study.stored import RELEASE_1_0, chapter, csv_file, download, exhibits, outputs, rows
+
+
+@pytest.fixture(scope="module")
+def tables():
+    return chapter("tables")
 
 
 @pytest.fixture(scope="module")
 def audit():
-    return Audit()
+    return chapter("audit")
+
+
+def test_the_papers_numbers():
+    printed, text = (rap.paper_results(as_text=as_text).set_index(paper.KEY) for as_text in (False, True))
+    assert (len(printed), printed["reconstructed"].sum()) == (150, 108)
+    assert printed.loc[("lev5", False, 0.975, 0.1)].to_dict() == {
+        "paper_cost": 16.45,
+        "paper_error": 0,
+        "paper_reliability": 0.977,
+        "paper_design_cost": 16.45,
+        "paper_design": "2(2) 3(2) 2(3) 7(3) 2(1)",
+        "reconstructed": True,
+    }
+    assert text.loc[("lev5", False, 0.975, 0.1), "paper_cost"] == "16.450"
+    assert pd.isna(printed.loc[("li10", True, 0.99, 0.1), "paper_cost"])
+    assert text.loc[("li10", True, 0.99, 0.1), "paper_cost"] == ""
+
+
+@pytest.mark.parametrize("number", range(1, 11))
+def test_a_table_has_the_numbers_of_release_1_0(tables, number):
+    before = exhibits(RELEASE_1_0 / "tables.json")[f"table-{number}"]
+    now = tables[f"table-{number}"], tables[f"stand-ins-{number}"]
+
+    def shown(*parts):
+        entries = (
+            (name, row["R₀"].text, *entry) for part in parts for name, row in rows(part) for entry in row.items()
+        )
+        return {(*place, entry.text) for *place, entry in entries if entry.text and place[-1] != "Optimum"}
+
+    assert shown(*now) == shown(before)
+    assert sorted(pd.concat(map(download, now)).to_numpy().tolist()) == sorted(download(before).to_numpy().tolist())
+
+
+def test_tables_1_and_3_show_the_optimum(tables):
+    for name, optimum in {"table-1": "17.050", "table-3": "15.870"}.items():
+        assert [row["Optimum"].text for system, row in rows(tables[name]) if system == "lev5"][-1] == optimum
+
+
+def test_stand_ins_are_apart_and_missing_systems_never_computed(tables):
+    for number in range(1, 11):
+        own, stand_ins = download(tables[f"table-{number}"]), download(tables[f"stand-ins-{number}"])
+        assert set(own["system"]) == set(paper.TARGETS)
+        assert set(own["status"][own["system"].isin(paper.STAND_INS)]) == {"not regenerable"}
+        assert set(stand_ins["system"]) == set(paper.STAND_INS.values())
+        assert set(stand_ins.filter(like="paper_").to_numpy().flat) == {""}
 
 
 def test_the_optima_are_the_papers_with_three_exceptions(audit):
-    exceptions = audit.optima[~audit.optima["equal"]]
-    assert len(audit.optima) == 36
-    assert set(exceptions[["system", "mixing", "target", "optimum"]].itertuples(index=False)) == {
-        ("ouz6", False, 0.975, 11.241),
-        ("ouz6", True, 0.975, 11.241),
-        ("lev5", True, 0.98, 14.77),
-    }
-    assert exceptions["misses"].all()
+    assert len(download(audit["optima"])) == 36
+    assert download(audit["missed-targets"])[["System", "Mixing", "Target", "Optimum"]].to_numpy().tolist() == [
+        ["lev5", "yes", "0.980", "14.770"],
+        ["ouz6", "no", "0.975", "11.241"],
+        ["ouz6", "yes", "0.975", "11.241"],
+    ]
 
 
 def test_the_methods_agree_on_all_36_cases():
-    exact = Study(0, paper.REGENERABLE).solved
-    assert list(exact["error"]) == [0] * 36
+    solves = (
+        rap.sweep(paper.REGENERABLE, paper.TARGETS, mixing=[False, True], method=method, progress=False)
+        for method in ("rmodp", "bounded")
+    )
+    papers, ours = (list(solve["cost"]) for solve in solves)
+    assert papers == ours
+    assert len(ours) == 36
 
 
-def test_the_approximate_costs(audit):
-    assert (len(audit.cells), audit.cells["agrees"].sum(), audit.cells["misprinted"].sum()) == (108, 98, 3)
-    assert audit.cells["error"].between(0, audit.cells["epsilon"]).all()
-    readme = (ROOT / "README.md").read_text("utf-8")
-    assert "98 of 108" in readme
-    assert "33 of 36" in readme
+def test_the_headline_counts_are_the_tables(tables, audit):
+    costs = pd.concat(download(tables[name]) for name in ("table-1", "table-3")).query("origin == 'reconstructed'")
+    ours, printed, optimum = (costs[column].astype(float) for column in ("cost", "paper_cost", "optimum"))
+    matched, baseline, above = sum(ours == printed), sum(optimum == printed), printed > optimum
+    evidence = sum(above & (ours == printed))
+    assert (matched, baseline, sum(above), evidence) == (98, 86, 17, 13)
+    near = sum(pd.to_numeric(download(audit["margins"])["Short by"], errors="coerce") < 0.00005)
+
+    readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
+    verdicts = chapter("index")["verdicts"].text
+    text = " ".join(outputs(ROOT / "notebooks" / "audit.ipynb", "text/plain")).replace("*", "")
+    for page in (readme, verdicts, text):
+        assert re.search(f"{matched} of 108.*already matches {baseline}.*the {sum(above)} .*we match {evidence}", page)
+        assert "33 of 36" in page
+    assert all(f"{near} of the {108 - matched}" in page for page in (readme, text))
 
 
-def test_every_marked_cell_is_in_the_audit(audit):
-    marked = {
-        (table.name, row[0].text, row[1].text)
-        for table in tables.all_tables(audit.study)
-        for row in table.rows
-        if any(cell.kind == "differs" for cell in row)
-    }
-    listed = {
-        (f"table-{number}", *row[0].text.split(", "))
-        for row in audit.differences_table().rows
-        for number in row[1].partition(", ")[2].split(" and ")
-    }
+def test_the_audit_lists_exactly_the_marked_entries(tables, audit):
+    marked = set()
+    for number in range(1, 11):
+        for system, row in rows(tables[f"table-{number}"]):
+            for heading in (heading for heading, entry in row.items() if "differs" in entry.get("class", [])):
+                if number <= 4:
+                    epsilon, kind = heading, "cost" if number % 2 else "error"
+                else:
+                    epsilon = f"ε = {paper.EPSILONS[(number - 5) % 3]}"
+                    kind = {"R(x)": "reliability", "C(x)": "cost"}.get(heading, "design")
+                marked.add((number, system, row["R₀"].text, epsilon, kind))
+    listed = set()
+    for entry in download(audit["differences"]).itertuples():
+        system, target, _, epsilon = entry.Case.split(", ")
+        listed |= {(int(number), system, target, epsilon, entry.Entry) for number in entry.Table.split(" and ")}
     assert marked == listed
+    assert sum(kind == "reliability" for *_, kind in listed) == 6
 
 
-def test_stand_ins_are_never_compared_and_missing_systems_never_computed(audit):
-    cells = audit.study.cells
-    assert set(cells["paper_cost"][cells["origin"] == "stand-in"]) == {""}
-    assert cells["cost"][cells["system"].isin(["mas5", "li10"])].isna().all()
-    assert [table.name for table in tables.all_tables(audit.study)] == [f"table-{n}" for n in range(1, 11)]
-
-
-def test_a_supplied_folder_regenerates_its_rows(tmp_path):
-    folder = shutil.copytree(SYSTEMS / "standin5", tmp_path / "mas5")
-    study = Study(0.5, ["mas5", str(folder)])
-    assert [(entry.name, entry.origin) for entry in study.entries] == [("mas5", "supplied")]
-    assert len(study.compared) == 6
-    assert "paper: 52.818" in tables.all_tables(study)[0].html
-
-
-def test_an_edited_copy_of_a_benchmark_is_not_compared(tmp_path):
-    study = Study(0.5, [str(shutil.copytree(SYSTEMS / "lev4", tmp_path / "lev4"))], 0.9)
-    assert (len(study.solved), len(study.compared)) == (2, 0)
-
-
-def test_tables_follow_new_parameters():
-    study = Study("0.3 1e-3", "lev4", [0.96, 1])
-    first, *_, last = exhibits = tables.all_tables(study)
-    assert (len(exhibits), first.header[2:]) == (8, ["ε = 0.3", "ε = 0.001"])
-    assert exhibits[4].caption.endswith("ε = 0.3 (the paper's Table 6)")
-    assert last.caption.endswith("ε = 0.001")
-    assert first.rows[1][2].aside == "infeasible"
-    assert "no results for ε = 0.001" in repr(tables.summary(study))
-
-
-def test_a_users_names_stay_text_in_every_format(tmp_path):
-    folder = shutil.copytree(SYSTEMS / "toy", tmp_path / "=<b>_$&")
-    table = tables.all_tables(Study(0.5, [str(folder)], 0.9))[0]
-    assert "=&lt;b&gt;_$&amp;" in table.html
-    assert b"\n'=<b>_$&," in table.csv
-    assert r"=\textless{}b\textgreater{}\_\$\&" in table.latex
-
-
-@pytest.mark.parametrize("given", [0.001, [0.001], "1e-3", "[1e-3]", ["1e-3", 0.001], "['0.001']"])
-def test_forms_of_a_parameter(given):
-    assert read_epsilons(given) == (0.001,)
-
-
-@pytest.mark.parametrize(
-    ("read", "message"),
-    [
-        (lambda: read_epsilons(-0.1), "negative"),
-        (lambda: read_epsilons([]), "at least one"),
-        (lambda: read_entries("lev9", None), "lev9"),
-        (lambda: read_entries(None, 1.5), "between 0 and 1"),
-    ],
-)
-def test_bad_parameters_are_refused(read, message):
-    with pytest.raises(rap.InputError, match=message):
-        read()
-
-
-@pytest.mark.parametrize("epsilon", [0, 4])
-def test_the_books_trace_ends_where_the_solver_does(epsilon):
-    toy = rap.load("toy")
-    states = trace(toy, 3, epsilon).query("stage == 2 and kept and reliability >= 0.95")
-    best = states.sort_values(["cell", "reliability"], ascending=[True, False]).design.iloc[0]
-    assert best == rap.minimize_cost(toy, 0.95, max_units=3, epsilon=epsilon, method="rmodp").design
+@pytest.mark.parametrize("name", [*paper.REGENERABLE, *paper.STAND_INS.values(), "fyffe"])
+def test_a_systems_downloads_are_that_system(name, tmp_path):
+    (tmp_path / name).mkdir()
+    for key, exhibit in chapter("systems").items():
+        if key.startswith(f"{name}-"):
+            (tmp_path / name / f"{key.partition('-')[2]}.csv").write_bytes(csv_file(exhibit))
+    assert rap.load(tmp_path / name) == rap.load(name)
 
 
 @pytest.mark.parametrize("name", paper.REGENERABLE)
-def test_the_provenance_counts_the_versions_that_printed_designs_use(name, audit):
-    designs = audit.cells["paper_design"][audit.cells["system"] == name]
-    used = {(u.subsystem, u.version) for design in designs for u in rap.evaluate(rap.load(name), design).units}
+def test_the_provenance_counts_the_versions_that_printed_designs_use(name):
+    system, designs = rap.load(name), rap.paper_results().query("system == @name")["paper_design"]
+    used = {(unit.subsystem, unit.version) for design in designs for unit in rap.evaluate(system, design).units}
     parts = pd.read_csv(SYSTEMS / name / "components.csv", dtype=str)
     assert used == set(parts.query("in_a_printed_design == 'yes'")[["subsystem", "version"]].itertuples(index=False))
-    [row] = [
-        line for line in (SYSTEMS / "PROVENANCE.md").read_text("utf-8").splitlines() if line.startswith(f"| {name}")
-    ]
+    lines = (SYSTEMS / "PROVENANCE.md").read_text("utf-8").splitlines()
+    [row] = [line for line in lines if line.startswith(f"| {name}")]
     assert row.endswith(f"| {len(parts)} | {len(used)} |")
+
+
+def test_the_waterworks_demand_adds_up():
+    shares = download(chapter("problem")["waterworks-demand"])["Probability"].astype(float)
+    assert shares.sum() == pytest.approx(1)

@@ -1,0 +1,81 @@
+"""The tables' response to their parameters."""
+
+import shutil
+
+import pandas as pd
+import pytest
+
+import rap
+from rap.bundle import SYSTEMS
+from rap.study.exhibits import Exhibit
+from rap.study.parameters import read_epsilons, read_selection
+from rap.study.results import Study
+from rap.study.tables import cost_tables, design_tables, summary
+
+
+def all_tables(study):
+    return [table for make in (cost_tables, design_tables) for mixing in (False, True) for table in make(study, mixing)]
+
+
+def test_a_supplied_folder_regenerates_its_rows(tmp_path):
+    folder = shutil.copytree(SYSTEMS / "standin5", tmp_path / "mas5")
+    study = Study(0.5, ["mas5", str(folder)])
+    assert study.selection.origins == {"mas5": "supplied"}
+    assert "The paper prints 6 of them" in repr(summary(study))
+    assert "paper: 52.818" in all_tables(study)[0].html
+
+
+def test_an_edited_copy_of_a_benchmark_is_not_compared(tmp_path):
+    study = Study(0.5, [str(shutil.copytree(SYSTEMS / "lev4", tmp_path / "lev4"))], 0.9)
+    assert (study.selection.origins, study.selection.time_limit) == ({"lev4 (2)": "own"}, 10)
+    assert set(all_tables(study)[0].data["paper_cost"]) == {""}
+
+
+def test_tables_follow_new_parameters():
+    study = Study("0.3 1e-3", "lev4", [0.96, 1])
+    first, *_, last = exhibits = all_tables(study)
+    assert (len(exhibits), first.header[2:]) == (8, ["Optimum", "ε = 0.3", "ε = 0.001"])
+    assert exhibits[4].caption.endswith("ε = 0.3 (the paper's Table 6)")
+    assert last.caption.endswith("ε = 0.001")
+    assert first.rows[1][3].aside == "infeasible"
+
+
+def test_tables_with_no_design_at_all():
+    first, *_ = all_tables(Study(0.5, "lev4", 1))
+    assert [entry.text for entry in first.rows[0]] == ["lev4", "1.000", "–", "–"]
+
+
+def test_a_users_names_stay_text_in_every_format(tmp_path):
+    folder = shutil.copytree(SYSTEMS / "toy", tmp_path / "=<b>_$&")
+    table = all_tables(Study(0.5, [str(folder)], 0.9))[0]
+    assert "=&lt;b&gt;_$&amp;" in table.html
+    assert b"\n'=<b>_$&," in table.csv
+    assert r"=\textless{}b\textgreater{}\_\$\&" in table.latex
+
+
+def test_a_frames_columns_line_up_and_small_numbers_keep_their_digits():
+    frame = pd.DataFrame({"epsilon": [0.5, 0.25], "mixing": [True, False], "own_risk": [1e-12 / 3, None]})
+    assert Exhibit.of("name", "caption", frame).csv.decode("utf-8-sig").splitlines() == [
+        "ε,Mixing,Own risk",
+        "0.50,yes,3.333e-13",
+        "0.25,no,–",
+    ]
+
+
+@pytest.mark.parametrize("given", [0.001, [0.001], "1e-3", "[1e-3]", ["1e-3", 0.001], "['0.001']"])
+def test_forms_of_a_parameter(given):
+    assert read_epsilons(given) == [0.001]
+
+
+@pytest.mark.parametrize(
+    ("read", "message"),
+    [
+        (lambda: read_epsilons(-0.1), "negative"),
+        (lambda: read_epsilons([]), "at least one"),
+        (lambda: read_selection("lev9", None), "lev9"),
+        (lambda: read_selection(None, 1.5), "between 0 and 1"),
+    ],
+)
+def test_bad_parameters_are_refused(read, message):
+    with pytest.raises(rap.InputError, match=message):
+        read()
