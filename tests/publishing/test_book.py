@@ -1,7 +1,6 @@
-"""Build the book with new parameters, and read it in a browser, from file:// and offline."""
+"""Build the book both ways, and read it in a browser, from file:// and offline."""
 
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -11,19 +10,37 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from rap.bundle import ROOT, SYSTEMS
+from tests.study.stored import chapter
 
 PHONE = {"width": 375, "height": 720}
+LAPTOP = {"width": 1366, "height": 768}
+PLANT = "my $plant$ 🚰"
+REPOSITORY = "https://github.example/owner/name"
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("book")
-    plant = shutil.copytree(SYSTEMS / "waterworks", folder / "my $plant$")
-    command = [sys.executable, "-m", "rap", "book", "--epsilon", "0.3", "0.7", "--system", plant, "--out", folder]
-    result = subprocess.run(command, capture_output=True, encoding="utf-8")
+def checkout(new_checkout):
+    return new_checkout()
+
+
+@pytest.fixture(scope="module")
+def stored_site(checkout, tmp_path_factory):
+    """A copy of what `jupyter-book build .` makes."""
+    result = checkout.python(Path(sys.executable).with_name("jupyter-book"), "build", ".", "-W", "-n")
     assert result.returncode == 0, result.stderr
-    assert result.stdout == f"{folder / 'html' / 'index.html'}\n"
-    return folder / "html"
+    return shutil.copytree(checkout.root / "_build" / "html", tmp_path_factory.mktemp("stored") / "html")
+
+
+@pytest.fixture(scope="module")
+def site(checkout, stored_site):
+    """What `rap book` then makes, in the same place."""
+    plant = shutil.copytree(SYSTEMS / "waterworks", checkout.root / PLANT)
+    options = ["--epsilon", "0.3", "0.7", "--system", plant, "--repository", REPOSITORY]
+    result = checkout.python("-m", "rap", "book", *options)
+    assert result.returncode == 0, result.stderr
+    folder = checkout.root / "_build" / "html"
+    assert result.stdout == f"{folder / 'index.html'}\n"
+    return folder
 
 
 @pytest.fixture(scope="module")
@@ -51,12 +68,12 @@ def test_the_tables_follow_the_parameters(site):
     costs = pd.read_csv(site / "downloads" / "table-1.csv")
     assert set(costs.epsilon) == {0.3, 0.7}
     assert costs.paper_cost[costs.epsilon == 0.7].isna().all()
-    assert costs.cost[costs.system == "my $plant$"].notna().sum() == 6
+    assert costs.cost[costs.system == PLANT].notna().sum() == 6
     assert len(list(site.glob("downloads/table-*.tex"))) == 8
 
 
-def test_the_site_holds_no_path_of_this_machine(site):
-    paths = [f"{path}/".encode() for path in (ROOT, site.parent, sys.prefix)] + [b"rap-book-"]
+def test_the_site_holds_no_path_of_this_machine(site, checkout):
+    paths = [f"{path}/".encode() for path in (ROOT, checkout.root, sys.prefix)] + [b"rap-book-"]
     files = [file for file in site.rglob("*") if file.is_file()]
     assert [file for file in files if any(path in file.read_bytes() for path in paths)] == []
 
@@ -79,6 +96,54 @@ def test_every_page(site, page):
         target = Path(unquote(link.path))
         assert target.is_file(), link
         assert unquote(link.fragment) in anchors.get(target, {""}), link
+
+
+def test_both_builds_give_the_same_addresses(site, stored_site):
+    built, stored = ({path.relative_to(root) for path in root.rglob("*.html")} for root in (site, stored_site))
+    assert built == stored
+    assert pd.read_csv(stored_site / "downloads" / "table-10.csv").epsilon.unique().tolist() == [0.5]
+
+
+def test_buttons_appear_only_with_an_address(site, stored_site, page):
+    def links(root, name):
+        page.goto((root / name).as_uri())
+        return set(page.eval_on_selector_all(".article-header-buttons a[href^=http]", "all => all.map(a => a.href)"))
+
+    assert links(stored_site, "tables.html") == set()
+    [launch] = [link for link in links(site, "tables.html") if "binder" in link]
+    assert unquote(launch).endswith(f"{REPOSITORY}/HEAD?urlpath=lab/tree/notebooks/tables.ipynb")
+    assert REPOSITORY in links(site, "rerun.html")
+
+
+def clipped(page, selector):
+    """The tables that are wider than the room they are given."""
+    script = "all => all.filter(e => e.scrollWidth > e.clientWidth).map(e => e.parentElement.id)"
+    page.eval_on_selector_all("details", "all => all.forEach(fold => { fold.open = true; })")
+    assert page.locator(f"{selector} .rap-scroll:visible").count()
+    return page.eval_on_selector_all(f"{selector} .rap-scroll", script)
+
+
+@pytest.mark.parametrize("name", ["index", "problem", "systems", "tables", "audit", "epsilon", "beyond"])
+def test_no_table_is_cut_off_on_a_laptop(stored_site, page, name):
+    page.set_viewport_size(LAPTOP)
+    page.goto((stored_site / f"{name}.html").as_uri())
+    assert clipped(page, ".rap-exhibit") == []
+
+
+def test_the_audits_reasons_can_be_read_on_a_phone(stored_site, page):
+    page.goto((stored_site / "audit.html").as_uri())
+    assert clipped(page, ".rap-cards") == []
+    boxes = [reason.bounding_box() for reason in page.locator('#differences [data-label="Why"]').all()]
+    assert len(boxes) > 30
+    assert all(box["width"] > 0.7 * PHONE["width"] and box["x"] + box["width"] <= PHONE["width"] for box in boxes)
+
+
+def test_marks_need_no_style_sheet(page):
+    """As in JupyterLab."""
+    page.set_content(str(chapter("tables")["table-1"]))
+    expect(page.locator("td", has_text="paper: 11.197")).to_have_css("background-color", "rgba(230, 159, 0, 0.28)")
+    expect(page.locator("td", has_text="52.818").first).to_have_css("font-style", "italic")
+    expect(page.locator("td", has_text="5.986").first).to_have_css("background-color", "rgba(0, 0, 0, 0)")
 
 
 def test_the_menu_opens_on_a_phone(site, page):

@@ -1,10 +1,7 @@
 """The stored notebooks, and what happens when their sources go wrong."""
 
-import os
 import re
 import shutil
-import subprocess
-import sys
 
 import nbformat
 import pytest
@@ -15,43 +12,74 @@ NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
 
 @pytest.fixture
-def checkout(tmp_path):
-    for name in ("rap", "data", "notebooks"):
-        shutil.copytree(ROOT / name, tmp_path / name)
-    shutil.copy(ROOT / "_config.yml", tmp_path)
-    return tmp_path
+def checkout(new_checkout):
+    return new_checkout()
 
 
-def python(checkout, *arguments):
-    environment = os.environ | {"PYTHONPATH": str(checkout)}
-    return subprocess.run(
-        [sys.executable, *arguments], cwd=checkout, env=environment, capture_output=True, encoding="utf-8"
-    )
+def cells(path):
+    return nbformat.read(path, as_version=4).cells
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_a_notebook_is_stored_with_its_outputs(path):
     """nbval passes a cell that was never run, so this is what makes it strict."""
-    cells = [cell for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "code"]
-    assert all(cell.execution_count for cell in cells)
-    assert any(cell.outputs for cell in cells)
+    code = [cell for cell in cells(path) if cell.cell_type == "code"]
+    assert all(cell.execution_count for cell in code)
+    assert any(cell.outputs for cell in code)
     assert not re.search(r"nbval-|NBVAL_|site-packages|/tmp/|/home/", path.read_text("utf-8"))
 
 
+def test_the_code_is_in_view():
+    code = [cell for path in NOTEBOOKS for cell in cells(path) if cell.cell_type == "code"]
+    tags = [set(cell.metadata.get("tags", [])) for cell in code]
+    assert not any(own & {"remove-input", "remove-cell"} for own in tags)
+    assert sum(not own & {"hide-input", "hide-cell"} for own in tags) > len(code) / 2
+    private = r"rap\.(solvers|questions|model|results|files|study\.(results|tables|report))"
+    assert [cell.source for cell in code if re.search(private, cell.source)] == []
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_folded_solution_follows_every_exercise(path):
+    folded = ":::{admonition} Solution\n:class: dropdown"
+    text = "\n".join(folded if "hide-cell" in cell.metadata.get("tags", []) else cell.source for cell in cells(path))
+    assert all(folded in rest for rest in text.split("{admonition} Exercise")[1:])
+
+
+def test_the_waterworks_bill_is_shown_once():
+    shown = [str(cell.get("outputs")) for path in NOTEBOOKS for cell in cells(path)]
+    assert sum("94.5" in text and "Intake" in text for text in shown) == 1
+
+
+def test_nbval_passes_in_awkward_surroundings(checkout):
+    result = checkout.python("-m", "pytest", "--nbval", "--nbval-current-env", "notebooks/your_system.ipynb")
+    assert result.returncode == 0, result.stdout
+
+
 def test_nbval_fails_when_one_price_changes(checkout):
-    prices = checkout / "data" / "systems" / "lev4" / "components.csv"
+    prices = checkout.root / "data" / "systems" / "lev4" / "components.csv"
     prices.write_text(prices.read_text("utf-8").replace("3,1,0.214,", "3,1,0.215,"), "utf-8")
-    result = python(checkout, "-m", "pytest", "--nbval", "--nbval-current-env", "notebooks/tables.ipynb")
+    result = checkout.python("-m", "pytest", "--nbval", "--nbval-current-env", "notebooks/tables.ipynb")
     assert result.returncode == 1
     assert "Cell outputs differ" in result.stdout
     assert "Cell execution caused an exception" not in result.stdout
 
 
-def test_plain_papermill_makes_a_design_report(tmp_path):
-    command = ["-m", "papermill", ROOT / "notebooks" / "your_system.ipynb", "report.ipynb"]
-    parameters = ["-p", "system", "fyffe", "-p", "budget", "130", "-p", "limits", "weight=191"]
-    assert python(tmp_path, *command, *parameters).returncode == 0
-    assert "0.986811" in (tmp_path / "report.ipynb").read_text("utf-8")
+def report(checkout, *parameters):
+    result = checkout.python("-m", "papermill", "notebooks/your_system.ipynb", "report.ipynb", *parameters)
+    assert result.returncode == 0, result.stderr
+    outputs = [output for cell in cells(checkout.root / "report.ipynb") for output in cell.get("outputs", [])]
+    assert [output for output in outputs if output.get("name") == "stderr"] == []
+    return str(outputs)
+
+
+def test_plain_papermill_makes_a_design_report(checkout):
+    assert "0.986811" in report(checkout, "-p", "system", "fyffe", "-p", "budget", "130", "-p", "limits", "weight=191")
+
+
+def test_a_report_on_names_with_an_emoji(checkout):
+    prices = shutil.copytree(checkout.root / "data" / "systems" / "toy", checkout.root / "🚰") / "components.csv"
+    prices.write_text(prices.read_text("utf-8").replace("Pumps", "Pumps 🚰"), "utf-8")
+    assert "Read 🚰: 2 subsystems" in report(checkout, "-p", "system", "🚰")
 
 
 @pytest.mark.parametrize(
@@ -64,17 +92,16 @@ def test_plain_papermill_makes_a_design_report(tmp_path):
     ids=["error", "warning", "sphinx warning"],
 )
 def test_a_failed_build_says_why_and_keeps_the_previous_site(checkout, cell, message):
+    root = checkout.root
     for path in NOTEBOOKS:
-        (checkout / "notebooks" / path.name).unlink()
+        (root / "notebooks" / path.name).unlink()
     notebook = nbformat.read(NOTEBOOKS[0], as_version=4)
     notebook.cells = [nbformat.v4.new_markdown_cell("# Title"), cell]
-    nbformat.write(notebook, checkout / "notebooks" / "index.ipynb")
-    (checkout / "book").mkdir()
-    (checkout / "book" / "_toc.yml").write_text("format: jb-book\nroot: index\n", "utf-8")
-    (checkout / "book" / "references.bib").touch()
-    (checkout / "_build" / "html").mkdir(parents=True)
-    (checkout / "_build" / "html" / "earlier.html").touch()
-    result = python(checkout, "-m", "rap", "book")
+    nbformat.write(notebook, root / "notebooks" / "index.ipynb")
+    (root / "_toc.yml").write_text("format: jb-book\nroot: index\n", "utf-8")
+    (root / "_build" / "html").mkdir(parents=True)
+    (root / "_build" / "html" / "earlier.html").touch()
+    result = checkout.python("-m", "rap", "book")
     assert (result.returncode, result.stdout) == (1, "")
     assert message in result.stderr
-    assert [path.name for path in (checkout / "_build").rglob("*.*")] == ["earlier.html"]
+    assert [path.name for path in (root / "_build").rglob("*.*")] == ["earlier.html"]

@@ -1,0 +1,37 @@
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from rap.bundle import ROOT
+
+
+class Checkout:
+    """A copy of the project in awkward surroundings, each of which has broken a build or nbval."""
+
+    def __init__(self, folder):
+        self.root = folder / "my {copy}"
+        for name in ("rap", "data", "notebooks", "book"):
+            shutil.copytree(ROOT / name, self.root / name)
+        for name in ("_config.yml", "_toc.yml"):
+            shutil.copy(ROOT / name, self.root)
+        settings = folder / "matplotlibrc"
+        settings.write_text("font.family: No Such Font\nfigure.dpi: 50\nno.such.key: 1\n", "utf-8")
+        elsewhere = ("XDG_", "MPLCONFIGDIR", "RAP_REPOSITORY")
+        self.environment = {key: value for key, value in os.environ.items() if not key.startswith(elsewhere)} | {
+            "PYTHONPATH": str(self.root),
+            "HOME": str(settings / "home"),  # beneath a file, so that not even root can write there
+            "MATPLOTLIBRC": str(settings),
+            "MPLBACKEND": "Agg",
+        }
+
+    def python(self, *arguments):
+        command = [sys.executable, *arguments]
+        return subprocess.run(command, cwd=self.root, env=self.environment, capture_output=True, encoding="utf-8")
+
+
+@pytest.fixture(scope="session")
+def new_checkout(tmp_path_factory):
+    return lambda: Checkout(tmp_path_factory.mktemp("checkout"))
