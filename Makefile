@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 UV := uv==0.13.15
 
-.PHONY: book test notebooks lab bench check-install pins
+.PHONY: book test notebooks lab bench check-install check-lowest pins
 
 book: .venv/has-base
 	@$(BIN)/rap book $(if $(EPSILON),--epsilon $(EPSILON)) $(if $(OUT),--out "$(OUT)") \
@@ -26,6 +26,9 @@ bench: .venv/has-peers
 
 check-install: $(BIN)/uv
 	UV=$(abspath $(BIN)/uv) bash .ci/check-install
+
+check-lowest: $(BIN)/uv
+	UV=$(abspath $(BIN)/uv) bash .ci/check-lowest
 
 pins: $(BIN)/uv
 	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \

@@ -19,6 +19,7 @@ jobs:
         with:
           python-version: "3.11"
       - run: make test
+      - run: make check-lowest
       - run: make book REPOSITORY="$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
       - uses: actions/upload-pages-artifact@v5
         with:
