@@ -70,9 +70,7 @@ class Column:
 
     @cached_property
     def holds_numbers(self) -> bool:
-        """Whether at least half its values are numbers, or faults that may stand for them."""
-        numbers = sum(isinstance(cell, Fault) or self.numeral(cell) is not None for cell in self.sample)
-        return 2 * numbers >= max(len(self.sample), 1)
+        return 2 * sum(map(self._stands_for_number, self.sample)) > len(self.sample)
 
     @cached_property
     def first_numbers(self) -> list[float]:
@@ -81,8 +79,9 @@ class Column:
 
     @property
     def is_sparse(self) -> bool:
-        """Whether it has few numbers, as a calculation beside the table has."""
-        return 2 * len(self.cells) * len(self.first_numbers) <= len(self.table.rows) * len(self.sample)
+        """Whether it has a number in few rows, as a calculation beside the table has."""
+        rows = self.table.rows[:: len(self.table.rows) // SAMPLE + 1]
+        return 2 * sum(self._stands_for_number(self[row]) for row in rows) <= len(rows)
 
     @cached_property
     def marks(self) -> set[str]:
@@ -178,6 +177,9 @@ class Column:
         if isinstance(cell, Formatted):
             return Numeral({".": cell.value}, cell.unit)
         return None if isinstance(cell, Fault) else Numeral({".": cell}, "")
+
+    def _stands_for_number(self, cell: Cell) -> bool:
+        return isinstance(cell, Fault) or self.numeral(cell) is not None
 
     def _reading(self, row: int, numeral: Numeral) -> Decimal:
         if not numeral.ambiguous:

@@ -157,7 +157,9 @@ def _delimiter_of_numbers(sheet: Sheet, options: Options) -> str:
     if len(sheet.delimiters) == 1:
         return sheet.delimiters[0]
     for delimiter in ("\t", ";", "|", ","):
-        if any(column > 0 for column, _ in _usual_shape(sheet.top(delimiter))):
+        rows = sheet.top(delimiter)
+        shape = _usual_shape(rows)
+        if shape and any(row.width > 1 and _shape(row) == shape for row in rows):
             break
     else:
         return _LONE_COLUMN

@@ -5,7 +5,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import chain, groupby
+from itertools import chain, groupby, takewhile
 
 from rap.errors import InputError
 from rap.files.cells import MAX_ROWS, BrokenRow, Cell, Row, Sheet, too_long
@@ -101,27 +101,23 @@ class Table:
                 self.warn(f"left out as {reason}", *sorted(dropped))
 
     def leave_out_remarks(self, needed: Sequence[Column], keep: Column | None = None) -> None:
-        """Leave out the rows with nothing in the needed columns, and the totals and notes at the foot.
-
-        A row that has a name in the column to `keep` is no total.
-        """
+        """Leave out the rows with nothing in the needed columns, and the foot. Tell of data above the header."""
         filled = set().union(*(column.cells for column in needed))
         empty = [row for row in self.rows if row not in filled]
         numbers = {row for column in self.unused for row in empty if row in column.cells and is_number(column[row])}
         self.leave_out(numbers, "it has no value in any column that is read")
         self.leave_out(set(empty) - numbers, "a note beside the table", warn=False)
-        foot = []
-        for row in reversed(self.rows):
-            if not self.is_remark(row, keep):
-                break
-            foot.append(row)
-        self.leave_out(foot, "a total or a note")
+        self.leave_out_foot(keep)
         numeric = [column.index for column in needed if column.role not in _NAMES]
         for above in self.above:
             if all(is_number(cell := above.cells.get(index, "")) or is_timestamp(cell) for index in numeric):
                 self.warn(f"left out, as it stands above the header in row {self.header.row}", above.number)
 
+    def leave_out_foot(self, keep: Column | None = None) -> None:
+        self.leave_out(takewhile(lambda row: self.is_remark(row, keep), reversed(self.rows)), "a total or a note")
+
     def is_remark(self, row: int, keep: Column | None = None) -> bool:
+        """Whether a row is a total or a note. One that has a name in the column to `keep` is no total."""
         cells = [column[row] for column in self.columns if row in column.cells]
         first = cells[0]
         if not isinstance(first, str):

@@ -54,7 +54,7 @@ def test_check_accounts_for_every_column_and_row(run):
     for line in (
         "Time       time\nZone       tells the rows of one time apart\nLoad (MW)  level\nNote       ignored",
         "Left out, row 1: above the header.",
-        "Left out, row 7: a summary, since it has no time.",
+        "Left out, row 7: a total or a note.",
         "L         1.7  100: 0.8, 0: 0.2",
         SUMMARY,
     ):

@@ -24,6 +24,7 @@ PARTS = {
     "index": "index, unnamed 0, time index, step, time step, timestep",
 }
 _PART_OF = {name: part for part, names in PARTS.items() for name in names.split(", ")}
+_HIGHEST = {"year": 2200, "month": 12, "week": 53, "day": 366, "weekday": 7, "hour": 25, "minute": 60, "period": 1440}
 _IDENTIFIER = re.compile(r"zone|bus|node|scenario|area|region|site|station|meter|ptid|(.* )?id")
 
 
@@ -41,14 +42,20 @@ def is_identifier(column: Column) -> bool:
     return bool(_IDENTIFIER.fullmatch(column.name))
 
 
-def find_clock(columns: Sequence[Column], rows: int) -> list[Column]:
+def find_clock(columns: Sequence[Column], rows: int, *, may_be_loads: bool) -> list[Column]:
+    """If the columns `may_be_loads`, one that has no telling heading is a counter only if it counts in ones."""
     stamps = [column for column in columns if holds_timestamps(column) or column.name in ("date", "timestamp")]
     numbers = [column for column in columns if column not in stamps and column.holds_numbers]
     calendar = {part(column) for column in columns} & {"year", "month", "day", "hour", "period"}
     is_dated, is_long = bool(stamps) or len(calendar) > 1, rows >= HOURS_IN_A_DAY
     clock = [*stamps]
     for column in numbers:
-        if _is_calendar(column, is_dated, is_long) if part(column) else _is_counter(column, is_dated, is_long):
+        if part(column):
+            tells_time = _is_calendar(column, is_dated, is_long)
+        else:
+            in_ones = max(column.first_numbers, default=0) <= len(set(column.first_numbers)) or not column.title
+            tells_time = _is_counter(column, is_dated, is_long) and (in_ones or not may_be_loads)
+        if tells_time:
             clock.append(column)
     if clock:  # the names of months, say, help to tell the rows apart
         clock += [column for column in columns if part(column) and column.sample and column not in (*stamps, *numbers)]
@@ -72,7 +79,10 @@ def _is_calendar(column: Column, is_dated: bool, is_long: bool) -> bool:
     """The heading is not enough, as "Time (h)" may stand above durations. A clock seldom runs backwards."""
     values = column.first_numbers
     falls = sum(after < before for before, after in pairwise(values))
-    return is_dated or (is_long and 10 * falls < len(values)) or counts_up(values, from_anywhere=is_long)
+    in_range = max(values, default=0) <= _HIGHEST.get(part(column), 0)
+    if (is_dated and in_range) or ((is_dated or is_long) and 10 * falls <= len(values)):
+        return True
+    return counts_up(values, from_anywhere=is_long)
 
 
 def _is_counter(column: Column, is_dated: bool, is_long: bool) -> bool:

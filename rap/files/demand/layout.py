@@ -43,9 +43,11 @@ def find_layout(table: Table) -> Layout:
     if table.sheet.is_series:
         levels = table.use(table.columns[-1:], "level")
     _keep_where(table)
+    table.leave_out_foot()
     duration = table.take("duration")
     by_heading = [] if levels else next(filter(None, table.matching("level")), [])
-    clock = find_clock([column for column in table.unused if [column] != by_heading], len(table.rows))
+    others = [column for column in table.unused if [column] != by_heading]
+    clock = find_clock(others, len(table.rows), may_be_loads=not levels and len(by_heading) != 1)
     numbers = [column for column in table.unused if column.holds_numbers and column not in clock and not column.use]
     if by_heading:
         levels = _levels_by_heading(table, by_heading, numbers)
@@ -174,8 +176,9 @@ def _times_of_day(columns: Sequence[Column], clock: Sequence[Column]) -> list[Co
 
 def _leave_out_summaries(table: Table, clock: list[Column]) -> None:
     """Among rows with times, one that has none is a total or a peak. So is one with "Total" for its hour."""
-    wordy = {column: _rows_without_time(column, table.rows) for column in clock}
-    untimed = sorted(set.intersection(*wordy.values()))
+    telling = [column for column in clock if column.holds_numbers or holds_timestamps(column)]
+    wordy = {column: _rows_without_time(column, table.rows) for column in telling}
+    untimed = sorted(set.intersection(*wordy.values())) if wordy else []
     if len(untimed) > 10 and 2 * len(untimed) > len(table.rows):
         advice = "fill it in, or count every row alike with --column time="
         raise clock[0].error(untimed[0], f"the time is missing here and in {len(untimed) - 1:,} more rows; {advice}")
