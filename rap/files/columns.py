@@ -23,9 +23,8 @@ SAMPLE = 200  # cells enough to tell what a column holds
 SPREADSHEET = Context(prec=15)
 
 _MEASURED = ("level", "capacity")  # the roles for which % is a unit like any other
-_BARE = {mark: re.compile(rf"-?\d{{1,30}}(?:[{mark}]\d{{1,30}})?", re.ASCII) for mark in ".,"} | {
-    None: re.compile(r"-?\d{1,30}", re.ASCII)
-}
+# Digits with at most one mark. Only 1 to 3 digits before it and 3 after it leave in doubt what it is.
+_BARE = re.compile(r"-?(?:[1-9]\d{0,2}([.,])\d{3}|\d{1,30}(?:[.,]\d{1,30})?)", re.ASCII)
 _SAME_DIGIT = str.maketrans("23456789", "11111111")
 
 
@@ -50,7 +49,7 @@ class Column:
         self.name, self.heading_unit = split_title(title)
         self.role = ""
         self.use = ""  # what to tell the user of it, if that is more than its role
-        self._cell_unit = ""
+        self.cell_unit = ""
         self._doubt_told = False
 
     def __getitem__(self, row: int) -> Cell:
@@ -59,8 +58,8 @@ class Column:
     @property
     def unit(self) -> str:
         """The unit of a column that has been read, from its cells or its heading."""
-        if self._cell_unit or (self.role == "cost" and price_basis(self.title)):
-            return self._cell_unit
+        if self.cell_unit or (self.role == "cost" and price_basis(self.title)):
+            return self.cell_unit
         return measure_in(self.title) if self.role in _MEASURED else self.heading_unit
 
     @cached_property
@@ -149,11 +148,10 @@ class Column:
         """The number in each row, as from `signed`, with a short cut for the bare digits that fill a long series."""
         if self.heading_unit == "%":
             return [self.signed(row) for row in rows]
-        is_bare = _BARE[self.mark or ("." if self._has_points else None)].fullmatch
         values = []
         for row in rows:
             cell = self.cells.get(row, "")
-            if type(cell) is str and is_bare(cell):
+            if type(cell) is str and (bare := _BARE.fullmatch(cell)) and (not bare[1] or self._is_decimal(bare[1])):
                 values.append(SPREADSHEET.create_decimal(cell.replace(",", ".")))
             elif type(cell) is Decimal and cell.is_finite() and abs(cell.adjusted()) < 30:
                 values.append(SPREADSHEET.plus(cell))
@@ -184,14 +182,17 @@ class Column:
     def _reading(self, row: int, numeral: Numeral) -> Decimal:
         if not numeral.ambiguous:
             return next(iter(numeral.readings.values()))
-        if mark := self.mark or ("." if "." in str(self[row]) and self._has_points else None):
-            return numeral.readings[mark]
+        if self.mark or self._is_decimal("." if "." in str(self[row]) else ","):
+            return numeral.readings[self.mark or "."]
         small, large = (plain(float(value)) for value in sorted(numeral.readings.values(), key=abs))
         raise self.error(
             row,
             f"{quoted(self[row])} is ambiguous: it could be {large} or {small}, and the rest of the file does not "
             "settle which; write it without a thousands separator, or name the decimal mark with --decimal",
         )
+
+    def _is_decimal(self, mark: str) -> bool:
+        return mark == self.mark if self.mark else mark == "." and self._has_points
 
     @cached_property
     def _has_points(self) -> bool:
@@ -205,11 +206,11 @@ class Column:
         return fixed and table.nearby_mark == "." and table.header.delimiter != ";"
 
     def _check_unit(self, row: int, unit: str) -> None:
-        self._cell_unit = self._cell_unit or (self.unit if is_unit(self.unit) else unit)
-        if unit != self._cell_unit:
+        self.cell_unit = self.cell_unit or (self.unit if is_unit(self.unit) else unit)
+        if unit != self.cell_unit:
             cell = self[row]
             doubt = f" ({cell.doubt})" if isinstance(cell, Formatted) and cell.doubt else ""
-            expected = written_unit(self._cell_unit)
+            expected = written_unit(self.cell_unit)
             raise self.error(row, f"{quoted(cell)} is not in the column's unit, {expected}{doubt}; use one unit")
 
 

@@ -1,7 +1,10 @@
 """`rap.load`: from wherever a system is kept to the model, with the record of what was read."""
 
+import gc
 import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -89,7 +92,8 @@ def load(
             f"{'the DataFrame' if is_frame(source) else source} comes with no demand; add demand.csv to the folder or "
             "a sheet 'demand' to the workbook, or give a file or a number with --demand (demand= in Python)"
         )
-    curve, reading = read_demand(sheets.get("demand", demand), options, mark, components.capacity.unit)
+    with _without_collection():
+        curve, reading = read_demand(sheets.get("demand", demand), options, mark, components.capacity.unit)
     records = (*(table.reading(kind) for kind, table in tables.items()), *reading.tables)
     return with_reading(System(subsystems, curve, name), replace(reading, tables=records))
 
@@ -121,6 +125,18 @@ def is_input(path: Path, source: str, *others: str | None) -> bool:
     system, target = locate(source).resolve(), path.resolve()
     in_folder = target.parent == system and any(target.stem.lower() in titles for titles in TITLES.values())
     return in_folder or target in [system, *(Path(other).resolve() for other in others if other)]
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A long series makes many objects and no garbage. Searching them for it takes a fifth of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _find_sheets(source: Any, kinds: list[str], options: Options) -> tuple[str, dict[str, Sheet]]:
