@@ -9,7 +9,7 @@ from rap.errors import InputError
 from rap.files.availability import Availability
 from rap.files.headings import price_basis
 from rap.files.tables import Table
-from rap.files.units import POWER, conversion, written_unit
+from rap.files.units import conversion, written_unit
 from rap.model import Version
 from rap.model.quantities import plain, quoted
 from rap.model.system import ROUNDING
@@ -48,6 +48,7 @@ class Components:
     def read(self) -> dict[str, list[Version]]:
         """The versions of each subsystem, in the order of the file."""
         self._check_other_columns()
+        self.table.take_unit_for(self.capacity)
         drafts = self._drafts()
         self.availability.check()
         subsystems: dict[str, list[Version]] = {}
@@ -133,9 +134,6 @@ class Components:
         for column in self.table.unused:
             if re.fullmatch(r"(capacity|probability|availability) ?\d", column.name):
                 self.table.warn(f"column {quoted(column.label)} is no state; give each further state a row of its own")
-            units = {str(column[row]).casefold() for row in self.table.rows} - {""}
-            if len(units) > 1 and units <= POWER.keys():
-                raise column.error(self.table.header.row, "the rows have different units; give all capacities in one")
 
     def _check_names(self, names: list[str]) -> None:
         """A slip in a name makes a subsystem of its own, which the whole demand must pass through."""

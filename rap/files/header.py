@@ -162,7 +162,9 @@ def _delimiter_of_numbers(sheet: Sheet, options: Options) -> str:
         if shape and any(row.width > 1 and _shape(row) == shape for row in rows):
             break
     else:
-        return _LONE_COLUMN
+        rows = sheet.top(" ")
+        is_matrix = any(1 < len(_usual_shape(rows)) == len(row.cells) for row in rows[-1:])
+        return " " if is_matrix and not _usual_shape(sheet.top(_LONE_COLUMN)) else _LONE_COLUMN
     # "100,20" could be one load, or a level and its duration. A lone heading or a decimal mark says which.
     lines = sheet.top(_LONE_COLUMN)
     if delimiter == "," and _usual_shape(lines) == {(0, "number")}:

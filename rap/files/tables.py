@@ -13,10 +13,12 @@ from rap.files.columns import Column, named
 from rap.files.header import Header, is_number, is_timestamp, is_unit_row, lacking, names_unit
 from rap.files.headings import candidates, columns_called, labels
 from rap.files.options import Options
+from rap.files.units import ENERGY, POWER
 from rap.model.quantities import quoted
 from rap.model.reading import TableReading
 
 _NAMES = ("subsystem", "version")
+_UNIT_HEADINGS = ("unit", "units", "uom", "unit of measure")
 
 
 class Table:
@@ -91,6 +93,19 @@ class Table:
         if column := self.take(role):
             return column
         raise lacking(self.sheet, self.header._replace(missing=[role]), self.options)
+
+    def take_unit_for(self, measured: Column) -> None:
+        """A column that holds only "kW" gives its unit to the one before it, or to any if it is headed "unit"."""
+        for column in self.unused:
+            if column.sample and all(str(cell).casefold() in POWER | ENERGY for cell in column.sample):
+                units = {str(column[row]).casefold() for row in self.rows} & (POWER | ENERGY).keys()
+                if len(units) > 1 and (units <= POWER.keys() or measured.role == "level"):
+                    raise column.error(
+                        self.header.row, f"the rows have different units; give each {measured.role} in one"
+                    )
+                is_its = column.name in _UNIT_HEADINGS or column.index == measured.index + 1
+                if is_its and len(units) == 1 and not measured.unit:
+                    measured.cell_unit, column.use = units.pop(), f"the unit of the {measured.role}"
 
     def leave_out(self, rows: Iterable[int], reason: str, *, warn: bool = True) -> None:
         dropped = set(rows)

@@ -23,6 +23,8 @@ PARTS = {
     "period": "period, interval, settlement period, trading period, delivery interval",
     "index": "index, unnamed 0, time index, step, time step, timestep",
 }
+COARSE_PARTS = ("year", "month", "week", "day", "weekday")
+
 _PART_OF = {name: part for part, names in PARTS.items() for name in names.split(", ")}
 _HIGHEST = {"year": 2200, "month": 12, "week": 53, "day": 366, "weekday": 7, "hour": 25, "minute": 60, "period": 1440}
 _IDENTIFIER = re.compile(r"zone|bus|node|scenario|area|region|site|station|meter|ptid|(.* )?id")
@@ -88,7 +90,7 @@ def _is_calendar(column: Column, is_dated: bool, is_long: bool) -> bool:
 def _is_counter(column: Column, is_dated: bool, is_long: bool) -> bool:
     """Beside a date, a column that stands still or soon starts again numbers scenarios or zones, and not times."""
     values = column.first_numbers
-    if not counts_up(values, from_anywhere=is_long and column.index == 0 and not column.title):
+    if column.is_sparse or not counts_up(values, from_anywhere=is_long and column.index == 0 and not column.title):
         return False
     if not is_dated:
         return True

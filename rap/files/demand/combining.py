@@ -85,6 +85,8 @@ def _check_parts(table: Table, timeline: Timeline, apart: Combined) -> None:
     elif labels := _labels(table, timeline):
         advice = "if some rows are not parts of one demand, keep the others with --where HEADING=VALUE"
         table.warn(f"the rows of one time are added up, whatever their {named(labels)}; {advice}")
+    elif usual > 1 and len({*zip(timeline.slots.tolist(), apart.columns[0])}) == len(counts):
+        table.warn("the rows of each time are equal, and are added up; if they are copies, give --combine pool")
 
 
 def _totals(table: Table, series: Column, loads: Loads) -> list[str]:

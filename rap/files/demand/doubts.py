@@ -5,10 +5,11 @@ from contextlib import suppress
 
 from rap.errors import InputError
 from rap.files.columns import Column, named
-from rap.files.demand.clock import HOURS_IN_A_DAY, counts_up, holds_timestamps, part
+from rap.files.demand.clock import HOURS_IN_A_DAY, counts_up, holds_timestamps, is_identifier, part
 from rap.files.demand.layout import SUMMARY, Layout, total_among
 from rap.files.header import YEARS, is_blank
 from rap.files.tables import Table
+from rap.files.units import ENERGY
 from rap.model.quantities import quoted
 from rap.model.reading import figure
 
@@ -19,7 +20,9 @@ _RUN_TOGETHER = re.compile(r"\d{1,3}([, ]\d{3}){2,}")
 def raise_doubts(table: Table, layout: Layout) -> None:
     if layout.duration:
         _of_duration(table, layout.duration, layout.clock)
-    elif not layout.clock:
+    elif layout.clock:
+        _of_meter(table, layout.levels[0])
+    else:
         _of_summaries(table)
     if not _of_unnamed_duration(table, layout) and "level" not in table.options.columns:
         _of_other_loads(table, layout)
@@ -66,13 +69,25 @@ def _of_unnamed_duration(table: Table, layout: Layout) -> bool:
 
 def _of_other_loads(table: Table, layout: Layout) -> None:
     advice = "name the columns that you mean with --column level=HEADING"
-    if layout.ignored:
-        others = ", ".join(f"{named([column])}{_peak(table, column)}" for column in layout.ignored[:5])
-        more = f" and {len(layout.ignored) - 5:,} more columns" if len(layout.ignored) > 5 else ""
+    if ignored := [column for column in layout.ignored if not _names_a_few(column)]:
+        others = ", ".join(f"{named([column])}{_peak(table, column)}" for column in ignored[:5])
+        more = f" and {len(ignored) - 5:,} more columns" if len(ignored) > 5 else ""
         table.warn(f"the demand is {named(layout.levels, 3)}, and the numbers in {others}{more} are ignored; {advice}")
     counters = [column for column in layout.clock if column.holds_numbers and not part(column) and column.index]
     if counters and "time" not in table.options.columns:
         table.warn(f"column {named(counters)} counts up, and is taken as a clock; if it is a load, {advice}")
+
+
+def _names_a_few(column: Column) -> bool:
+    return is_identifier(column) and 4 * len(set(column.sample)) <= len(column.sample)
+
+
+def _of_meter(table: Table, level: Column) -> None:
+    readings = level.first_numbers
+    is_amount = level.unit in (*ENERGY, "m3") or re.search("reading|cumul", level.name)
+    if is_amount and len(set(readings)) > HOURS_IN_A_DAY and readings == sorted(readings):
+        advice = "if it is a meter's running total, give the differences between neighbours"
+        table.warn(f"column {named([level])} never falls, yet is read as the load; {advice}")
 
 
 def _peak(table: Table, column: Column) -> str:

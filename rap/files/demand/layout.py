@@ -64,6 +64,8 @@ def find_layout(table: Table) -> Layout:
         table.leave_out((row for row in table.rows if _is_note(table, levels, row)), "a note", warn=False)
         table.leave_out_remarks(table.columns)
     _require_rows(table)
+    if len(levels) == 1:
+        table.take_unit_for(levels[0])
     if table.options.combine:  # then even a column with a few numbers might have been meant
         numbers = [column for column in table.unused if column.first_numbers and not (column.use or part(column))]
     return Layout(levels, duration, clock, [column for column in numbers if column not in levels])

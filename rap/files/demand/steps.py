@@ -29,7 +29,7 @@ def find_steps(moments: Seconds, times: Times) -> Steps:
         return _months(moments, waits)
     waits[np.abs(waits - typical) <= _JITTER * typical] = typical
     if times.dated and len(waits) > 1:
-        waits = _without_changes_of_clocks(moments, waits)
+        waits = _without_leap_days(moments, _without_changes_of_clocks(moments, waits), typical)
     settled = _settled(waits)
     if 2 * settled.sum() < len(waits):
         rest_of_day = DAY - np.ptp(moments) if times.in_seconds and not times.dated else 0
@@ -52,6 +52,14 @@ def _without_changes_of_clocks(moments: Seconds, waits: Seconds) -> Seconds:
     at_night = may_change_clocks(moments[:-1]) | may_change_clocks(moments[1:])
     changes = at_night & (before == after) & (np.abs(waits - before) == HOUR) & (before != 2 * waits)
     return np.where(changes, before, waits)
+
+
+def _without_leap_days(moments: Seconds, waits: Seconds, typical: float) -> Seconds:
+    """A typical year of 8,760 hours leaves out 29 February, and that is no gap."""
+    for index in np.flatnonzero(waits == DAY + typical):
+        if str(np.datetime64(int(moments[index] + typical), "s"))[5:10] == "02-29":
+            waits[index] = typical
+    return waits
 
 
 def _settled(waits: Seconds) -> Flags:

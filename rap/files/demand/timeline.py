@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rap.files.columns import Column
-from rap.files.demand.clock import part
+from rap.files.demand.clock import COARSE_PARTS, part
 from rap.files.demand.layout import Layout
 from rap.files.demand.steps import Flags, Steps, find_steps, may_change_clocks
 from rap.files.demand.times import Codes, Seconds, Times, codes, read_lengths, read_times
@@ -16,7 +16,6 @@ from rap.files.units import DAY, HOUR, written_span
 from rap.model.quantities import counted
 
 _NEARLY_ALL = 0.9
-_COARSE = ("year", "month", "week", "weekday", "day")  # parts that many rows have in common, and yet share no time
 
 
 class _Series(NamedTuple):
@@ -35,9 +34,9 @@ def read_timeline(table: Table, layout: Layout) -> Timeline:
         series.column.use = "tells the rows of one time apart"
     elif not (adds_rows and len(layout.levels) == 1) or _is_interleaved(times.values):
         times = _unwound(times, np.zeros(len(table.rows), int))
-    if not (series or adds_rows) and all(part(column) in _COARSE for column in layout.clock):
-        if len(np.unique(times.values)) < len(table.rows):
-            return Timeline(np.arange(len(table.rows)), None, None, False)
+    is_coarse = all(part(column) in COARSE_PARTS for column in layout.clock)
+    if is_coarse and not (series or adds_rows) and len(np.unique(times.values)) < len(table.rows):
+        return Timeline(np.arange(len(table.rows)), None, None, False)  # the rows of one year share no time
     positions = np.unique(times.values, return_inverse=True)[1]
     slots = np.unique(2 * positions + _second_pass(times, labels), return_inverse=True)[1]
     # Many rows for each date, with nothing to tell them apart, may be its hours.

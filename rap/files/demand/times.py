@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Hashable, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from rap.errors import InputError
 from rap.files.cells import Cell, Fault
 from rap.files.columns import Column
-from rap.files.demand.clock import HOURS_IN_A_DAY, holds_timestamps, part, periods_in_day
+from rap.files.demand.clock import COARSE_PARTS, HOURS_IN_A_DAY, holds_timestamps, part, periods_in_day
 from rap.files.units import DAY, HOUR, SECONDS
 from rap.model.quantities import quoted
 
@@ -49,7 +50,8 @@ def read_times(clock: Sequence[Column]) -> Times:
         warnings.warn(f"{error}. The time steps are not known, so every row counts alike", stacklevel=2)
     sound = [column for column in telling if not any(isinstance(cell, Fault) for cell in column.sample)]
     keys = list(zip(*map(_filled_down, sound))) or clock[0].table.rows
-    return Times(codes(keys).astype(float), in_seconds=False, measured=False)
+    is_hourly = _counts_hours(sound)
+    return Times(codes(keys).astype(float) * HOUR, in_seconds=is_hourly, measured=is_hourly)
 
 
 def read_lengths(clock: Sequence[Column], starts: Times) -> Seconds | None:
@@ -66,6 +68,14 @@ def codes(keys: Sequence[Hashable]) -> Codes:
     """Number the distinct keys in the order in which they first appear."""
     numbers = {key: number for number, key in enumerate(dict.fromkeys(keys))}
     return np.fromiter(map(numbers.__getitem__, keys), np.int64, len(keys))
+
+
+def _counts_hours(clock: list[Column]) -> bool:
+    """Whether the finest part of a clock is a count of hours, as in Year and Hour."""
+    finest = [column for column in clock if part(column) not in COARSE_PARTS and column.name != "date"]
+    if len(finest) != 1 or part(finest[0]) != "hour":
+        return False
+    return {after - before for before, after in pairwise(finest[0].first_numbers) if after > before} == {1}
 
 
 def _numbers_the_rows(column: Column) -> bool:

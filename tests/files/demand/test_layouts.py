@@ -96,6 +96,8 @@ def test_a_refusal_says_what_would_settle_it(read, given, options, message):
         (TALL.assign(Zone=[1] * 30 + [2] * 30), {}, "30 times repeated"),
         (TALL.assign(Time=TALL.Time.dt.hour), {}, "30 times repeated"),
         ("Q,Stunden\n100,20\n80,30", {"columns": {"level": "Q"}}, "--column duration=Stunden"),
+        (pd.concat([WIDE, WIDE]), {"combine": "sum"}, "if they are copies"),
+        (pd.DataFrame({"Time": TIMES, "Meter (kWh)": range(500, 800, 10)}), {}, "never falls"),
         ("2030\n90\n95\n92", {}, "2030 is read as a load.*--column level=2030"),
         ("load\n80,180,280\n90,190,290", {}, "'80,180,280' is read as one number"),
         ("load\n90\n#95\n92", {}, "row 3: '#95' is left out as a comment"),
@@ -153,6 +155,29 @@ def test_a_unit_inside_a_longer_heading(read, heading):
 def test_a_unit_in_a_row_of_its_own(read):
     lines = ["Time,North,South", "UTC,MW,kW", "2024-01-01 00:00,1,500"]
     assert read(lines, "kW", combine="sum")[0].demand == Demand(1500)
+
+
+def test_a_unit_in_a_column_of_its_own(read):
+    assert read("Time,Value,Unit\n00:00,500,kW\n01:00,500,kW", "MW")[0].demand == Demand(0.5)
+    with pytest.raises(rap.InputError, match="column 'Unit': the rows have different units"):
+        read("Time,Value,Unit\n00:00,500,kW\n01:00,1,MW")
+
+
+def test_columns_parted_by_spaces(read):
+    assert read(" 80.5  180.5\n 90.5  190.5", combine="sum")[0].demand == Demand({261: 1, 281: 1})
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["Period,Time,Load", *(f"Peak,{time},{load}" for time, load in zip(TIMES, NORTH))],
+        ["Year,Load", *(f"2024,{load}" for load in NORTH)],
+        ["Last;Remark", *(f"{load},0;" for load in NORTH)],
+    ],
+)
+def test_what_release_1_0_read_rightly_still_is(read, lines):
+    system, warnings = read(lines)
+    assert (system.demand, warnings) == (hourly(NORTH), "")
 
 
 def test_the_energy_of_each_step_becomes_a_power(read):

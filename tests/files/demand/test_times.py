@@ -137,6 +137,14 @@ def test_calendars_and_counters_beside_the_load(read, header, line, length):
     assert system.reading.hours == length
 
 
+@pytest.mark.parametrize(
+    ("header", "stamp"), [("Time", "%m/%d %H:%M"), ("Month,Day,Hour", "%m,%d,%H"), ("Month,Day,Hour", "%b,%d,%H")]
+)
+def test_a_typical_year_has_no_leap_day(read, header, stamp):
+    system, warnings = read([f"{header},Load", *(f"{time:{stamp}},90" for time in hours(72, "2023-02-27"))])
+    assert (system.reading.hours, warnings) == (72, "")
+
+
 def test_hours_that_end_at_24(read):
     rows = [f"01/0{day}/2024 {hour:02}:00,{day}" for day in (1, 2) for hour in range(1, 25)]
     system, warnings = read(["Hour Ending,Load", *rows])
