@@ -3,8 +3,8 @@
 Reading has three stages, which `loading` runs:
 
 1. Bytes to `cells`: `sources` finds the tables, and `text`, `workbooks` and `frames` make a sheet of each.
-2. Cells to `columns`: `header` finds the headings, `tables` gives the columns their roles, and `numerals` and `units`
-   read what is in them.
+2. Cells to `columns`: `header` finds the `headings`, `tables` gives the columns their roles, and `kinds`, `numerals`
+   and `units` tell what is in them.
 3. Columns to the model: `components`, `availability`, `discounts` and `demand`.
 
 One rule holds throughout: nothing that could change the answer is dropped or reinterpreted without a word.

@@ -12,11 +12,13 @@ from typing import Protocol
 
 from rap.errors import InputError
 from rap.files.cells import Cell, Fault, Formatted, Sheet, column_letters
-from rap.files.header import Header, is_blank, some
+from rap.files.header import Header
 from rap.files.headings import measure_in, price_basis, split_title
+from rap.files.kinds import is_blank
 from rap.files.numerals import Numeral, read_numeral
 from rap.files.options import Options
 from rap.files.units import is_unit, written_unit
+from rap.files.wording import some
 from rap.model.quantities import exact, plain, quoted
 
 SAMPLE = 200  # cells enough to tell what a column holds

@@ -11,9 +11,10 @@ from rap.files.cells import MAX_BYTES, Sheet
 from rap.files.components import COMPONENT_ROLES
 from rap.files.discounts import DISCOUNT_ROLES
 from rap.files.frames import frame_sheet, is_frame
-from rap.files.header import header_by_headings, some
+from rap.files.header import header_by_headings
 from rap.files.options import Options
 from rap.files.text import text_sheet
+from rap.files.wording import some
 from rap.files.workbooks import is_workbook, workbook_sheets
 from rap.model.quantities import quoted
 

@@ -5,15 +5,17 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import chain, groupby, takewhile
+from itertools import chain, takewhile
 
 from rap.errors import InputError
 from rap.files.cells import MAX_ROWS, BrokenRow, Cell, Row, Sheet, too_long
 from rap.files.columns import Column, named
-from rap.files.header import Header, is_number, is_timestamp, is_unit_row, lacking, names_unit
+from rap.files.header import Header, lacking
 from rap.files.headings import candidates, columns_called, labels
+from rap.files.kinds import is_number, is_timestamp, is_unit_row, names_unit
 from rap.files.options import Options
 from rap.files.units import ENERGY, POWER
+from rap.files.wording import spans
 from rap.model.quantities import quoted
 from rap.model.reading import TableReading
 
@@ -205,11 +207,3 @@ class Table:
         for index, text in enumerate(row.texts[: len(self.titles)]):
             if unit := text.strip("()[]-"):
                 self.titles[index] += f" ({unit})"
-
-
-def spans(rows: Sequence[int], most: int | None = None) -> str:
-    """Rising row numbers, with runs written as 2-5."""
-    runs = [[row for _, row in run] for _, run in groupby(enumerate(rows), lambda pair: pair[1] - pair[0])]
-    written = ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs[:most])
-    rest = sum(map(len, runs[most:])) if most else 0
-    return f"{written} and {rest:,} more" if rest else written

@@ -17,8 +17,6 @@ QUESTIONS = [
     "frontier --lowest .8 --highest .9",
 ]
 
-pytestmark = pytest.mark.filterwarnings("default::UserWarning")
-
 
 @pytest.fixture(autouse=True)
 def beside_the_loads(tmp_path, monkeypatch):

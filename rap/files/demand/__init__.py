@@ -1,6 +1,7 @@
 """From a table of levels and durations, or from a series of loads, to a demand.
 
-`given` takes whatever the user gave. For a table, `loads` runs these steps:
+`given` takes whatever the user gave. For a table, `header` finds where the numbers start, and `loads` runs
+these steps:
 
 1. `layout` finds the rows and columns that hold the demand, and `doubts` says where they could be other ones.
 2. `clock` finds the columns that tell the time, `times` reads them, and `timeline` finds the rows that share a time.

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from rap.files.columns import Column
-from rap.files.header import is_timestamp
+from rap.files.kinds import is_timestamp
 
 HOURS_IN_A_DAY = 24
 PERIODS_IN_A_DAY = (24, 48, 96, 144, 288, 1440)

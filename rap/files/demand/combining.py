@@ -15,8 +15,8 @@ from rap.files.demand.clock import is_identifier
 from rap.files.demand.converting import Loads
 from rap.files.demand.layout import COMBINE_ADVICE, SUMMARY, Layout
 from rap.files.demand.weights import Timeline
-from rap.files.header import some
 from rap.files.tables import Table
+from rap.files.wording import some
 from rap.model.quantities import counted, quoted
 from rap.model.reading import figure
 

@@ -13,9 +13,9 @@ import numpy as np
 
 from rap.errors import InputError
 from rap.files.cells import Row, Sheet
+from rap.files.demand.header import demand_header
 from rap.files.demand.loads import Samples, read_samples
 from rap.files.frames import is_frame, is_series, series_sheet
-from rap.files.header import demand_header
 from rap.files.numerals import read_numeral
 from rap.files.options import Options
 from rap.files.sources import separate

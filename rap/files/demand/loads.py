@@ -14,7 +14,7 @@ from rap.files.demand.converting import Loads, convert
 from rap.files.demand.doubts import raise_doubts
 from rap.files.demand.layout import Layout, find_layout
 from rap.files.demand.weights import Timeline, weigh
-from rap.files.header import is_blank
+from rap.files.kinds import is_blank
 from rap.files.tables import Table
 from rap.model.quantities import counted
 

@@ -163,6 +163,14 @@ def test_a_unit_in_a_column_of_its_own(read):
         read("Time,Value,Unit\n00:00,500,kW\n01:00,1,MW")
 
 
+def test_a_column_with_no_heading_goes_by_its_letter(read):
+    assert read("00:00,C,90\n01:00,C,80", columns="level=C")[0].demand == hourly([90, 80])
+
+
+def test_a_number_can_be_named_as_a_heading(read):
+    assert read("2030\n90\n95", columns="level=2030")[0].demand == hourly([90, 95])
+
+
 def test_columns_parted_by_spaces(read):
     assert read(" 80.5  180.5\n 90.5  190.5", combine="sum")[0].demand == Demand({261: 1, 281: 1})
 
