@@ -93,7 +93,8 @@ class Exhibit:
     def csv(self) -> bytes:
         if self.data is None:
             return csv_bytes([self.header, *([_inline(entry) for entry in row] for row in self._entries)])
-        return csv_bytes([self.data.columns, *self.data.astype(object).fillna("").itertuples(index=False)])
+        rows = (["" if pd.isna(value) else value for value in row] for row in self.data.itertuples(index=False))
+        return csv_bytes([self.data.columns, *rows])
 
     @property
     def latex(self) -> str:
