@@ -28,6 +28,8 @@ _PAPERMILL = """
 import json, sys, papermill
 papermill.execute_notebook(sys.argv[1], sys.argv[1], json.loads(sys.argv[2]), progress_bar=False)
 """
+# A library that is newer than the book must not fail a reader's build. nbval still reports these to us.
+_AT_START = "import warnings; warnings.simplefilter('ignore', DeprecationWarning)"
 _LAST_LINES = 25
 
 
@@ -70,7 +72,7 @@ def isolated(workshop: Path) -> dict[str, str]:
     """An environment in which this Python and this `rap` win over a user's own kernels and settings."""
     kernel = workshop / "jupyter" / "kernels" / "python3"
     kernel.mkdir(parents=True, exist_ok=True)
-    launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "-c", _AT_START]
     (kernel / "kernel.json").write_text(json.dumps(_KERNEL | {"argv": launch}), "utf-8")
     return {key: value for key, value in os.environ.items() if key != "MPLBACKEND"} | {
         "JUPYTER_PATH": str(workshop / "jupyter"),

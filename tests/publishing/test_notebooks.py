@@ -64,6 +64,14 @@ def test_nbval_fails_when_one_price_changes(checkout):
     assert "Cell execution caused an exception" not in result.stdout
 
 
+def test_a_deprecation_does_not_fail_a_run(checkout):
+    notebook = nbformat.read(NOTEBOOKS[0], as_version=4)
+    notebook.cells = [nbformat.v4.new_code_cell("import warnings; warnings.warn('going', DeprecationWarning)")]
+    nbformat.write(notebook, checkout.root / "notebooks" / "index.ipynb")
+    result = checkout.python("-m", "rap.publishing.notebooks", "index")
+    assert result.returncode == 0, result.stderr
+
+
 def report(checkout, *parameters):
     result = checkout.python("-m", "papermill", "notebooks/your_system.ipynb", "report.ipynb", *parameters)
     assert result.returncode == 0, result.stderr
