@@ -24,26 +24,44 @@ _NOISE = Fraction(1, 10**14)  # a smaller remainder is a spreadsheet's thirds, n
 
 @dataclass(frozen=True, init=False)
 class Version:
-    """A kind of unit that can be bought.
+    """A kind of unit that can be bought, or that is in place already.
 
     Parameters
     ----------
     name
         Its name in designs.
     cost
-        The price of one unit.
+        The price of one unit. It may be None if `max_count` equals `existing`, so that none can be bought.
     states
         The probability of each capacity, such as ``{100: 0.9, 50: 0.06}``. The rest belongs to capacity 0.
     resources
         What else one unit uses, such as ``{"weight": 12}``.
+    existing
+        The units in place. They supply capacity, use resources and count towards caps, but cost nothing and earn
+        no discount.
+    min_count, max_count
+        The fewest and the most units that a design may have, existing ones included. None is no limit.
     """
 
     name: str
     cost: Fraction
     states: tuple[tuple[Fraction, Fraction], ...]
     resources: tuple[tuple[str, Fraction], ...]
+    existing: int = 0  # these defaults serve pickles from release 1.0
+    min_count: int = 0
+    max_count: int | None = None
 
-    def __init__(self, name: str, cost: Number, states: Pairs, resources: Pairs = ()) -> None:
+    def __init__(
+        self,
+        name: str,
+        cost: Number | None,
+        states: Pairs,
+        resources: Pairs = (),
+        *,
+        existing: int | None = 0,
+        min_count: int | None = 0,
+        max_count: int | None = None,
+    ) -> None:
         where = f"version {quoted(name)}:"
         capacities, weights = _added_up(states, f"{where} capacity", f"{where} probability")
         chances = dict(zip(capacities, map(Fraction, weights)))
@@ -55,8 +73,21 @@ class Version:
         else:
             chances[Fraction(0)] = chances.get(Fraction(0), 0) + 1 - total
         used = ((str(key), _amount(amount, f"{where} {key}")) for key, amount in _items(resources, where))
-        _store(self, name=_name(name, "version"), cost=_amount(cost, f"{where} cost"))
+        _store(self, name=_name(name, "version"), **_counts(existing, min_count, max_count, where))
+        if cost is None and self.is_sold:
+            raise InputError(f"{where} it needs a cost, unless max_count equals existing so that none can be bought")
+        _store(self, cost=_amount(0 if cost is None else cost, f"{where} cost"))
         _store(self, states=tuple(sorted(chances.items())), resources=tuple(used))
+
+    @property
+    def fewest(self) -> int:
+        """The units that every design has."""
+        return max(self.existing, self.min_count)
+
+    @property
+    def is_sold(self) -> bool:
+        """Whether any can be bought."""
+        return self.max_count != self.existing
 
 
 @dataclass(frozen=True, init=False)
@@ -89,15 +120,23 @@ class Subsystem:
             raise InputError(f"{where} two discounts start at the same number of units")
         _store(self, name=_name(name, "subsystem"), discounts=tuple(tiers))
         _store(self, versions=_members(versions, Version, f"subsystem {quoted(name)}"))
+        if all(version.max_count == 0 for version in self.versions):
+            raise InputError(f"{where} it needs at least 1 unit, but every version has a max_count of 0")
+        if (fewest := sum(version.fewest for version in self.versions)) > MAX_UNITS:
+            raise InputError(
+                f"{where} existing and min_count add up to {fewest:,} units, above the limit of {MAX_UNITS:,}; "
+                "describe several units as one version"
+            )
 
     def cost(self, counts: Iterable[int]) -> Fraction:
-        """The cost of so many units of each version."""
+        """The cost of having so many units of each version. Existing ones are free."""
         return sum((self.price(v, count) for v, count in zip(self.versions, counts) if count), Fraction(0))
 
     def price(self, version: Version, count: int) -> Fraction:
-        """The cost of `count` units of a version, after any discount."""
-        earned = [factor for units, factor in self.discounts if count >= units]
-        return version.cost * count * earned[-1] if earned else version.cost * count
+        """The cost of having `count` units of a version: that of those bought, after any discount on them."""
+        bought = max(count - version.existing, 0)
+        earned = [factor for units, factor in self.discounts if bought >= units]
+        return version.cost * bought * earned[-1] if earned else version.cost * bought
 
 
 @dataclass(frozen=True, init=False)
@@ -176,6 +215,20 @@ def _store(frozen: object, **fields: object) -> None:
 
 def _amount(value: Number, what: str) -> Fraction:
     return exact(value, what, denoise=isinstance(value, float))
+
+
+def _counts(existing: int | None, min_count: int | None, max_count: int | None, where: str) -> dict[str, int | None]:
+    """A version's counts, if they are whole numbers that do not contradict each other."""
+    given = {"existing": existing, "min_count": min_count}
+    floors = {key: 0 if count is None else whole(count, f"{where} {key}", least=0) for key, count in given.items()}
+    most = None if max_count is None else whole(max_count, f"{where} max_count", least=0)
+    for key, count in floors.items():
+        if most is not None and count > most:
+            raise InputError(
+                f"{where} {key} is {count:,}, which is above its max_count of {most:,}; "
+                "max_count includes the existing units, and a blank one is no limit"
+            )
+    return {**floors, "max_count": most}
 
 
 def _name(name: object, kind: str) -> str:

@@ -66,3 +66,31 @@ def test_the_record_of_reading_is_pickled_but_not_compared(single):
     assert pickle.loads(pickle.dumps(read)).reading.hours == 24
     assert "reading" not in vars(plain)  # as in a pickle of release 1.0
     assert pickle.loads(pickle.dumps(plain)).reading is None
+
+
+def test_existing_units_cost_nothing_and_earn_no_discount():
+    version = rap.Version("a", 10, {5: 0.9}, existing=3)
+    subsystem = rap.Subsystem("s", [version], {2: 0.5})
+    assert [subsystem.price(version, count) for count in (3, 4, 5)] == [0, 10, 10]
+
+
+def test_only_a_version_that_is_not_sold_needs_no_price():
+    assert rap.Version("a", None, {5: 0.9}, existing=2, max_count=2).cost == 0
+    with pytest.raises(rap.InputError, match="version 'a': it needs a cost"):
+        rap.Version("a", None, {5: 0.9}, existing=2, max_count=3)
+
+
+@pytest.mark.parametrize(
+    ("counts", "message"),
+    [
+        ({"existing": 3, "max_count": 2}, "version 'a': existing is 3, which is above its max_count of 2"),
+        ({"min_count": 1, "max_count": 0}, "version 'a': min_count is 1, which is above its max_count of 0"),
+        ({"existing": 1.5}, "version 'a': existing must be a whole number"),
+        ({"max_count": -1}, "version 'a': max_count must not be negative"),
+        ({"max_count": 0}, "subsystem 's': it needs at least 1 unit"),
+        ({"min_count": 2001}, "subsystem 's': existing and min_count add up to 2,001 units"),
+    ],
+)
+def test_counts_that_contradict_each_other(counts, message):
+    with pytest.raises(rap.InputError, match=message):
+        rap.Subsystem("s", [rap.Version("a", 1, {5: 0.9}, **counts)])
