@@ -53,9 +53,13 @@ def _subsystem_blocks(subsystem: Subsystem) -> list[Block]:
     resources = list(dict.fromkeys(name for version in versions for name, _ in version.resources))
     columns: dict[str, list[str | float]] = {
         "Version": [version.name for version in versions],
-        "Cost": [float(version.cost) for version in versions],
+        "Cost": [float(version.cost) if version.is_sold else "not sold" for version in versions],
         "Capacity: probability": list(map(_states, versions)),
     }
+    if any(version.existing or version.min_count or version.max_count is not None for version in versions):
+        columns["Existing"] = [version.existing for version in versions]
+        columns["Fewest"] = [version.min_count for version in versions]
+        columns["Most"] = ["any" if version.max_count is None else str(version.max_count) for version in versions]
     amounts = [
         [plain(dict(v.resources)[name]) if name in dict(v.resources) else "" for v in versions] for name in resources
     ]
@@ -72,7 +76,10 @@ def _states(version: Version) -> str:
 def _version_dict(version: Version) -> dict[str, Any]:
     return {
         "version": version.name,
-        "cost": float(version.cost),
+        "cost": float(version.cost) if version.is_sold else None,
+        "existing": version.existing,
+        "min_count": version.min_count,
+        "max_count": version.max_count,
         "states": [{"capacity": float(capacity), "probability": float(chance)} for capacity, chance in version.states],
         "resources": {name: float(amount) for name, amount in version.resources},
     }

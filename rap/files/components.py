@@ -7,7 +7,9 @@ from fractions import Fraction
 
 from rap.errors import InputError
 from rap.files.availability import Availability
+from rap.files.counts import COUNT_ROLES, read_counts, take_counts
 from rap.files.headings import price_basis
+from rap.files.kinds import is_blank
 from rap.files.tables import Table
 from rap.files.units import conversion, written_unit
 from rap.model import Version
@@ -36,7 +38,7 @@ class _Draft:
 class Components:
     def __init__(self, table: Table) -> None:
         self.table = table
-        for role in COMPONENT_ROLES:  # what the user named is not taken for another role
+        for role in (*COMPONENT_ROLES, *COUNT_ROLES):  # what the user named is not taken for another role
             table.given(role)
         self.subsystem, self.version, self.cost, self.capacity = map(table.require, COMPONENT_ROLES[:4])
         self.availability = Availability(table)
@@ -44,6 +46,7 @@ class Components:
         table.leave_out_remarks([self.subsystem, *self.details], keep=self.version)
         if not table.rows:
             raise InputError(f"{table.sheet.place}: there are no rows under the header; add one for each version")
+        self.counts = take_counts(table)
 
     def read(self) -> dict[str, list[Version]]:
         """The versions of each subsystem, in the order of the file."""
@@ -66,7 +69,7 @@ class Components:
                 subsystem, version = self.subsystem.text(row), ""
             if not subsystem:
                 raise self.subsystem.error(row, "the subsystem is missing; name it on the first row of its block")
-            only_name = all(column[row] == "" for column in self.details)
+            only_name = all(column[row] == "" for column in (*self.details, *self.counts))
             if only_name and following and self.subsystem.text(following) in ("", subsystem):
                 continue
             version = self.version.text(row) or (version if self.cost[row] == "" else "")
@@ -91,7 +94,14 @@ class Components:
             raise self.availability.columns[0].error(row, f"{complaint}; {advice}")
 
     def _version(self, draft: _Draft) -> Version:
-        return Version(draft.name, self._price(draft), draft.states, self._resources(draft))
+        rows = list(draft.rows.values())
+        counts = read_counts(self.counts, rows)
+        is_sold = counts.get("max_count") != counts.get("existing", 0)
+        price = self._price(draft) if is_sold or not all(is_blank(self.cost[row]) for row in rows) else None
+        try:
+            return Version(draft.name, price, draft.states, self._resources(draft), **counts)
+        except InputError as error:
+            raise InputError(f"{self.table.sheet.place}, row {rows[0]}: {error}") from None
 
     def _price(self, draft: _Draft) -> Fraction:
         first, *later = draft.rows.values()

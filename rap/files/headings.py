@@ -31,6 +31,9 @@ HEADINGS = {
     ],
     "mttf": ["mttf", "mean time to failure, mtbf, mean time between failures", ""],
     "mttr": ["mttr", "mean time to repair", ""],
+    "existing": ["existing", "", ""],
+    "min_count": ["min count", "", ""],
+    "max_count": ["max count", "", ""],
     "level": [
         "level, load, demand",
         "loads, demand level, load level, hourly load, hourly demand",
