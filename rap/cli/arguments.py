@@ -32,8 +32,8 @@ def parser() -> argparse.ArgumentParser:
     _add_system(solve)
     _add_search(solve)
 
-    evaluate = command("evaluate", "compute the cost and the risks of a given design")
-    evaluate.add_argument("--design", required=True, metavar="TEXT", help="such as '4(2)+6(1) 3(2)'")
+    evaluate = command("evaluate", "compute the risks of a given design, and what to improve first")
+    evaluate.add_argument("--design", metavar="TEXT", help="such as '4(2)+6(1) 3(2)' (default: the existing units)")
     _add_system(evaluate)
 
     frontier = command("frontier", "list the cheapest design for every target in a range")

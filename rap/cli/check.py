@@ -11,7 +11,7 @@ from rap.results.display import Block, Table, as_text
 def check_text(system: System, reading: Reading) -> str:
     blocks = [block for table in reading.tables for block in _table_blocks(table)]
     blocks += [block for subsystem in system.subsystems for block in _subsystem_blocks(subsystem)]
-    return f"{as_text(blocks)}\n\n{summary(reading)}"
+    return as_text([*blocks, reading])
 
 
 def check_dict(system: System, reading: Reading) -> dict[str, Any]:
@@ -35,10 +35,6 @@ def check_dict(system: System, reading: Reading) -> dict[str, Any]:
             for subsystem in system.subsystems
         ],
     }
-
-
-def summary(reading: Reading) -> str:
-    return "\n".join(as_text([line]) for line in reading.lines)
 
 
 def _table_blocks(table: TableReading) -> list[Block]:

@@ -17,8 +17,8 @@ from typing import TYPE_CHECKING, Any
 
 import rap
 from rap.cli.arguments import parser
-from rap.cli.check import check_dict, check_text, summary
-from rap.cli.output import print_result, printable_design
+from rap.cli.check import check_dict, check_text
+from rap.cli.output import print_reading, print_result, printable_design
 from rap.errors import BuildError, InfeasibleError, InputError, StoppedError
 from rap.files.example import write_example
 from rap.files.loading import is_input
@@ -75,14 +75,11 @@ def _solve(arguments: Namespace) -> None:
         solution = _search(arguments, rap.minimize_cost, arguments.reliability)
     else:
         solution = _search(arguments, rap.maximize_reliability, arguments.budget)
-    _show_reading(arguments, aside=arguments.json)
     print_result(solution, arguments.json)
 
 
 def _evaluate(arguments: Namespace) -> None:
-    evaluation = rap.evaluate(_system(arguments), arguments.design)
-    _show_reading(arguments, aside=arguments.json)
-    print_result(evaluation, arguments.json)
+    print_result(rap.evaluate(_system(arguments), arguments.design), arguments.json)
 
 
 def _frontier(arguments: Namespace) -> None:
@@ -94,8 +91,7 @@ def _frontier(arguments: Namespace) -> None:
     if arguments.plot:
         files[arguments.plot] = _picture(rap.plot_frontier, front, arguments.plot)
     replace_files(files)
-    if arguments.json or arguments.out or sys.stderr.isatty():
-        _show_reading(arguments, aside=arguments.json or not arguments.out)
+    print_reading(arguments.reading, aside=arguments.json or not arguments.out)
     if arguments.json:
         print(json.dumps({"status": front.attrs["status"], "front": front.to_dict("records")}, indent=2))
     elif arguments.out:
@@ -157,14 +153,6 @@ def _system(arguments: Namespace) -> rap.System:
     system = rap.load(arguments.system, arguments.demand, arguments.discounts, columns=arguments.column, **options)
     arguments.reading = system.reading
     return system
-
-
-def _show_reading(arguments: Namespace, aside: bool) -> None:
-    """Above a result for people, or `aside` on standard error when the result is for programs."""
-    if aside:
-        print(summary(arguments.reading), file=sys.stderr)
-    else:
-        print(summary(arguments.reading), end="\n\n")
 
 
 def _search(arguments: Namespace, question: Callable[..., Any], *goal: object) -> Any:

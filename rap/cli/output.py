@@ -6,14 +6,26 @@ import sys
 from dataclasses import replace
 
 from rap.model.notation import read_terms, write_terms
+from rap.model.reading import Reading
 from rap.results import Evaluation, Solution
+from rap.results.display import as_text
+from rap.results.records import Detail
 
 
 def print_result(result: Solution | Evaluation, as_json: bool) -> None:
     if as_json:
+        print_reading(result.reading, aside=True)
         print(json.dumps(result.to_dict(), indent=2))
     else:
-        print(replace(result, design=printable_design(result.design)))
+        print(replace(result, design=printable_design(result.design), _detail=Detail.FULL))
+
+
+def print_reading(reading: Reading | None, aside: bool) -> None:
+    """Above a result for people, or `aside` on standard error when the result is for programs."""
+    if reading and aside:
+        print(as_text([reading]), file=sys.stderr)
+    elif reading:
+        print(as_text([reading]), end="\n\n")
 
 
 def printable_design(design: str) -> str:

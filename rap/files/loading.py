@@ -95,7 +95,9 @@ def load(
     with _without_collection():
         curve, reading = read_demand(sheets.get("demand", demand), options, mark, components.capacity.unit)
     records = (*(table.reading(kind) for kind, table in tables.items()), *reading.tables)
-    return with_reading(System(subsystems, curve, name), replace(reading, tables=records))
+    as_it_ships = all(option is None for option in (demand, discounts, columns, combine, where, peak))
+    is_bundled = as_it_ships and str(source) in bundled_names() and not Path(source).exists()
+    return with_reading(System(subsystems, curve, name), replace(reading, tables=records, is_bundled=is_bundled))
 
 
 def bundled_names() -> list[str]:

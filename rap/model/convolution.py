@@ -47,6 +47,9 @@ class Distribution(NamedTuple):
         return zip(self.totals.tolist(), map(Decimal, self.probabilities.tolist()))
 
 
+NO_UNITS = Distribution((0,), (1,))
+
+
 def capacity_step(subsystem: Subsystem) -> Fraction:
     return grain(capacity for version in subsystem.versions for capacity, _ in version.states)
 
@@ -89,9 +92,11 @@ def convolve(subsystem: Subsystem, units: list[Batch], top: int, go_on: Callable
     return Distribution(totals, [distribution[total] for total in totals])
 
 
-def convolve_in_floats(subsystem: Subsystem, units: list[Batch], top: int) -> Distribution:
+def convolve_in_floats(
+    subsystem: Subsystem, units: list[Batch], top: int, start: Distribution = NO_UNITS
+) -> Distribution:
     """The same, a hundred times as fast for many units, and right to about 13 digits."""
-    totals, probabilities = np.zeros(1, np.int64), np.ones(1)
+    totals, probabilities = np.asarray(start.totals, np.int64), np.asarray(start.probabilities, float)
     roundings = 64  # for the sums that are taken of the result
     for batch in units:
         states = [(capacity, float(chance)) for capacity, chance in batch if capacity < top]

@@ -9,7 +9,7 @@ import re
 
 from rap.errors import InputError
 from rap.model.quantities import counted, quoted
-from rap.model.system import MAX_UNITS, Counts, Subsystem, System
+from rap.model.system import MAX_UNITS, Counts, Subsystem, System, Version
 
 _PLAIN_NAME = re.compile(r"\w[\w./-]*")
 _TERM = re.compile(r'[\s,;]*+(?P<plus>\+?+)\s*+(?P<name>"(?:[^"\\]|\\.)*+"|[^()+"]++)\s*+\(\s*(?P<count>[0-9]+)\s*\)')
@@ -35,6 +35,26 @@ def read_design(system: System, design: str) -> Counts:
             "put a space between subsystems, and + between the versions of one subsystem"
         )
     return tuple(_count_units(subsystem, terms) for subsystem, terms in zip(system.subsystems, groups))
+
+
+def existing_design(system: System) -> Counts:
+    counts = tuple(tuple(version.existing for version in subsystem.versions) for subsystem in system.subsystems)
+    if not any(map(any, counts)):
+        raise InputError(
+            "the system has no existing units to evaluate; give a design with --design (design= in Python), "
+            "or the units in place in a column 'existing' of the components"
+        )
+    for subsystem, row in zip(system.subsystems, counts):
+        if not any(row):
+            raise InputError(
+                f"subsystem {quoted(subsystem.name)} has no existing units, so the plant as it exists delivers "
+                "nothing; give its units in place under 'existing', or a design with --design (design= in Python)"
+            )
+    return counts
+
+
+def units_of(subsystem: Subsystem, version: Version, count: int) -> str:
+    return f"{counted(count, 'unit')} of version {quoted(version.name)} in subsystem {quoted(subsystem.name)}"
 
 
 def _write_name(name: str) -> str:
@@ -77,4 +97,19 @@ def _count_units(subsystem: Subsystem, terms: list[tuple[str, int]]) -> tuple[in
         counts[name] += count
     if not 1 <= sum(counts.values()) <= MAX_UNITS:
         raise InputError(f"the design must give {where} at least 1 unit, and at most the limit of {MAX_UNITS:,}")
+    for version in subsystem.versions:
+        _check_count(subsystem, version, counts[version.name])
     return tuple(counts.values())
+
+
+def _check_count(subsystem: Subsystem, version: Version, count: int) -> None:
+    if count < version.existing:
+        raise InputError(
+            f"the design has {units_of(subsystem, version, count)}, but the plant has {version.existing:,} already; "
+            "a design lists all units, existing ones too. To retire a unit, lower 'existing'"
+        )
+    if count > version.existing and not version.is_sold and not version.cost:
+        raise InputError(
+            f"the design has {units_of(subsystem, version, count)}, but the plant has {version.existing:,} and no "
+            "more are sold; to buy some, give the version a cost and raise its max_count"
+        )

@@ -10,6 +10,8 @@ from rap.errors import InputError
 
 Number = int | float | str | Decimal | Fraction
 
+HOURS_IN_A_YEAR = 8760
+
 _LARGEST_EXPONENT = 100
 _SPREADSHEET = Context(prec=15)
 

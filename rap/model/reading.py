@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+_HOURS_IN_YEARS = (8736, 8760, 8784)  # of 52 weeks, 365 days and 366 days
+
 
 @dataclass(frozen=True)
 class TableReading:
@@ -36,6 +38,13 @@ class Reading:
     peak: float
     extent: str  # what the demand was counted over, such as "8,760 rows"
     tables: tuple[TableReading, ...] = ()
+    total: float = 0  # of the durations, in whatever unit they have
+    is_bundled: bool = False  # and read as it ships
+
+    @property
+    def likely_hours(self) -> float | None:
+        """`hours`, or else a total of durations with no unit that can hardly be anything else."""
+        return self.hours or (self.total if self.total in _HOURS_IN_YEARS else None)
 
     @property
     def lines(self) -> tuple[str, str]:

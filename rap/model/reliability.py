@@ -70,6 +70,12 @@ class Evaluator:
     def distribution(self, index: int, row: tuple[int, ...]) -> Distribution:
         return self._convolved(index, row)[0]
 
+    def levels(self, step: Fraction) -> list[int]:
+        """The steps that it takes to meet each level."""
+        if step not in self._levels:
+            self._levels[step] = multiples(self.system.demand.levels, step)
+        return self._levels[step]
+
     @cached_property
     def steps(self) -> list[Fraction]:
         """Each subsystem's step of capacity."""
@@ -85,9 +91,7 @@ class Evaluator:
     def _convolved(self, index: int, row: tuple[int, ...]) -> tuple[Distribution, list]:
         if (index, row) not in self._known:
             subsystem, step = self.system.subsystems[index], self.steps[index]
-            if step not in self._levels:
-                self._levels[step] = multiples(self.system.demand.levels, step)
-            levels = self._levels[step]
+            levels = self.levels(step)
             floats_serve = self._precision is Precision.QUICK and levels[-1] <= MAX_STEPS
             most_work = self.work + _CHEAP if floats_serve else math.inf
 

@@ -118,6 +118,7 @@ def frontier(
         Columns ``cost``, ``reliability`` and ``design``, by rising cost. The last row is the cheapest design
         that meets `highest`, or the most reliable design if none does. ``attrs["status"]`` is a solution's
         status; a front that was stopped may lack rows or hold beaten ones, and comes with a warning.
+        ``attrs["reading"]`` is the system's reading as text, or empty if it has none.
     """
     import pandas as pd
 
@@ -129,7 +130,7 @@ def frontier(
     def table(answers: Answers) -> pd.DataFrame:
         columns, status = answers.front(low, high)
         front = pd.DataFrame(columns)
-        front.attrs["status"] = status
+        front.attrs.update(status=status, reading=str(system.reading or ""))  # text, since to_parquet saves it as JSON
         return front
 
     front = ask(options, table)

@@ -1,5 +1,6 @@
 """What `rap` returns: the records, their text and HTML, and the plots."""
 
-from rap.results.records import Evaluation, LevelRisk, Solution, Status, SubsystemRisk, Unit
+from rap.results.parts import LevelRisk, SubsystemRisk, Unit
+from rap.results.records import Evaluation, Solution, Status
 
 __all__ = ["Evaluation", "LevelRisk", "Solution", "Status", "SubsystemRisk", "Unit"]

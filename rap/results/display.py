@@ -8,6 +8,7 @@ from decimal import ROUND_DOWN, Decimal
 from typing import NamedTuple
 
 from rap.model.quantities import plain
+from rap.model.reading import Reading
 
 
 class Table(NamedTuple):
@@ -15,7 +16,7 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[str | float]]
 
 
-Block = str | dict[str, str] | Table  # a sentence, labelled facts, or a table
+Block = str | Reading | dict[str, str] | Table  # a sentence, what was read, labelled facts, or a table
 
 # MathJax would otherwise typeset whatever stands between two dollar signs.
 NO_MATH = "tex2jax_ignore mathjax_ignore"
@@ -41,6 +42,8 @@ def as_text(blocks: Sequence[Block]) -> str:
     for block in blocks:
         if isinstance(block, str):
             parts.append(visible(block))
+        elif isinstance(block, Reading):
+            parts.append("\n".join(map(visible, block.lines)))
         elif isinstance(block, dict):
             parts.append(_aligned([list(map(visible, fact)) for fact in block.items()], [False, False]))
         else:
@@ -54,6 +57,8 @@ def as_html(blocks: Sequence[Block]) -> str:
     for block in blocks:
         if isinstance(block, str):
             parts.append(f"<p>{html.escape(visible(block))}</p>")
+        elif isinstance(block, Reading):
+            parts.append(f"<p>{'<br>'.join(html.escape(visible(line)) for line in block.lines)}</p>")
         elif isinstance(block, dict):
             facts = (f"<tr>{_tag('th', label)}{_tag('td', visible(text))}</tr>" for label, text in block.items())
             parts.append(f"<table><tbody>{''.join(facts)}</tbody></table>")
@@ -67,7 +72,7 @@ def as_html(blocks: Sequence[Block]) -> str:
 
 def _cells(table: Table) -> tuple[list[list[str]], list[bool]]:
     rows = [[visible(cell) if isinstance(cell, str) else plain(cell) for cell in row] for row in table.rows]
-    return rows, [not isinstance(cell, str) for cell in table.rows[0]]
+    return rows, [not all(isinstance(cell, str) for cell in column) for column in zip(*table.rows)]
 
 
 def _tag(name: str, text: str, numeric: bool = False) -> str:

@@ -1,46 +1,55 @@
 """The cost and risks of one design, as a record."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 
 from rap.model import Counts, System
-from rap.model.notation import read_design, write_design
+from rap.model.notation import existing_design, read_design, units_of, write_design
 from rap.model.reliability import TRUSTED, Evaluator, complement
 from rap.model.system import checked
-from rap.results.records import Evaluation, LevelRisk, SubsystemRisk, Unit
+from rap.results.margins import margins
+from rap.results.parts import LevelRisk, SubsystemRisk, Unit
+from rap.results.records import Detail, Evaluation
 
 
-def evaluate(system: System, design: str) -> Evaluation:
-    """Compute the cost, reliability and expected shortfall of a design.
+def evaluate(system: System, design: str | None = None) -> Evaluation:
+    """Compute the cost and the risks of a design, and what one unit more or fewer would change.
 
     Parameters
     ----------
     system
         The system, as from `load`.
     design
-        Text such as ``"4(2)+6(1) 3(2)"``, or a solution's ``design``.
+        Text such as ``"4(2)+6(1) 3(2)"``, or a solution's ``design``. It lists all units, existing ones too.
+        By default it is the units that exist. A count outside ``min_count`` and ``max_count`` gets a warning.
 
     Raises
     ------
     InputError
-        If the design cannot be read or does not fit the system.
+        If the design cannot be read or does not fit the system: it leaves out existing units, say, or buys a
+        version that has no price.
     """
-    evaluator, counts = Evaluator(checked(system)), read_design(system, design)
+    evaluator = Evaluator(checked(system))
+    counts = existing_design(system) if design is None else read_design(system, design)
+    if breaches := _breaches(system, counts):
+        more = f", and {len(breaches) - 1:,} more outside their limits" if len(breaches) > 1 else ""
+        warnings.warn(f"the design has {breaches[0]}{more}; it is evaluated all the same", stacklevel=2)
     levels = zip(system.demand.levels, system.demand.probabilities, evaluator.by_level(counts))
     return Evaluation(
-        **summary(evaluator, counts),
-        expected_shortfall=_expected_shortfall(evaluator, counts),
+        **summary(evaluator, counts, bundled=Detail.FIGURES),
         subsystems=tuple(_subsystem_risk(evaluator, index, row) for index, row in enumerate(counts)),
         levels=tuple(LevelRisk(*map(float, level)) for level in levels),
+        margins=margins(evaluator, counts),
     )
 
 
-def summary(evaluator: Evaluator, counts: Counts) -> dict[str, Any]:
-    """The fields that solutions and evaluations have in common."""
+def summary(evaluator: Evaluator, counts: Counts, bundled: Detail = Detail.BRIEF) -> dict[str, Any]:
+    """The fields that solutions and evaluations have in common. `bundled` is what to print for a bundled system."""
     system, unreliability = evaluator.system, TRUSTED.plus(evaluator.unreliability(counts))
     bill = [
-        (subsystem.name, version.name, count, subsystem.price(version, count))
+        (subsystem.name, version, count, subsystem.price(version, count))
         for subsystem, row in zip(system.subsystems, counts)
         for version, count in zip(subsystem.versions, row)
         if count
@@ -50,8 +59,23 @@ def summary(evaluator: Evaluator, counts: Counts) -> dict[str, Any]:
         "reliability": complement(unreliability, evaluator.error(counts)),
         "unreliability": float(unreliability),
         "design": write_design(system, counts),
-        "units": tuple(Unit(subsystem, version, count, float(cost)) for subsystem, version, count, cost in bill),
+        "units": tuple(Unit(name, v.name, count, float(cost), v.existing) for name, v, count, cost in bill),
+        "expected_shortfall": _expected_shortfall(evaluator, counts),
+        "reading": system.reading,
+        "_detail": bundled if system.reading and system.reading.is_bundled else Detail.FULL,
     }
+
+
+def _breaches(system: System, counts: Counts) -> list[str]:
+    """Each count that lies outside its version's limits, in words."""
+    breaches = []
+    for subsystem, row in zip(system.subsystems, counts):
+        for version, count in zip(subsystem.versions, row):
+            if count < version.min_count:
+                breaches.append(f"{units_of(subsystem, version, count)}, below its min_count of {version.min_count:,}")
+            elif version.max_count is not None and count > version.max_count:
+                breaches.append(f"{units_of(subsystem, version, count)}, above its max_count of {version.max_count:,}")
+    return breaches
 
 
 def _subsystem_risk(evaluator: Evaluator, index: int, row: tuple[int, ...]) -> SubsystemRisk:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import textwrap
 import unicodedata
-from itertools import groupby
-from typing import TYPE_CHECKING
+from itertools import cycle, groupby
+from typing import TYPE_CHECKING, Any
 
 from rap.errors import InputError
 from rap.results.display import visible
-from rap.results.records import Evaluation, Solution, Unit
+from rap.results.parts import Unit
+from rap.results.records import Evaluation, Solution
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,13 +21,17 @@ if TYPE_CHECKING:
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 
 _MOST_BLOCKS = 8  # a larger subsystem gets one block for each version
+_MOST_EXISTING = 12  # more versions than this share one block for their existing units
 _PER_ROW = 6
+_EXISTING, _BOUGHT = "#666666", COLOURS[1]
 _WIRE = {"color": "0.25", "linewidth": 1.2, "zorder": 1}
 _ZERO_WIDTH = "\u200b"
 
 
 def plot_design(result: Solution | Evaluation, ax: Axes | None = None) -> Axes:
     """Draw a design as a block diagram: subsystems from left to right, their units in parallel.
+
+    Where some units exist already, those are grey and the ones to buy are coloured and marked with +.
 
     Parameters
     ----------
@@ -39,17 +44,21 @@ def plot_design(result: Solution | Evaluation, ax: Axes | None = None) -> Axes:
 
     if not isinstance(result, Solution | Evaluation):
         raise InputError("plot_design takes a solution or an evaluation; for a design's text, call evaluate first")
-    stages = [(name, _blocks(list(units))) for name, units in groupby(result.units, lambda unit: unit.subsystem)]
+    expands = any(unit.existing for unit in result.units)
+    by_subsystem = groupby(result.units, lambda unit: unit.subsystem)
+    stages = [(name, _blocks(list(units), expands)) for name, units in by_subsystem]
     per_row = max(_PER_ROW, round(1.5 * len(stages) ** 0.5))
     columns, rows = min(len(stages), per_row), -(-len(stages) // per_row)
     pitch = max(len(blocks) for _, blocks in stages) + 1.6
-    ax = _axes(ax, max(1.55 * columns, 3), 0.42 * pitch * rows)
+    ax = _axes(ax, max(1.55 * columns, 3), 0.42 * pitch * rows + 0.3 * expands)
     earlier = len(ax.texts)
     for index, (name, blocks) in enumerate(stages):
         _draw_stage(ax, index % per_row, -(index // per_row) * pitch, name, blocks, pitch)
     make_legible(list(ax.texts)[earlier:])
     ax.set(xlim=(-0.55, columns - 0.45), ylim=(-(rows - 0.5) * pitch + 0.5, pitch / 2 + 0.5))
     ax.set_axis_off()
+    if expands:
+        _add_key(ax, sum(unit.existing for unit in result.units), sum(unit.count for unit in result.units))
     return ax
 
 
@@ -108,17 +117,43 @@ def _axes(given: Axes | None, width: float, height: float) -> Axes:
     return plt.subplots(figsize=(width, height), layout="constrained")[1]
 
 
-def _blocks(units: list[Unit]) -> list[tuple[str, str]]:
+def _blocks(units: list[Unit], expands: bool) -> list[tuple[str, str]]:
     """The label and colour of each block."""
-    one_by_one = sum(unit.count for unit in units) <= _MOST_BLOCKS
     blocks = []
-    for index, unit in enumerate(units):
-        colour = COLOURS[index % len(COLOURS)]
+    if expands:
+        groups = [("", unit.existing, unit.version, _EXISTING) for unit in units if unit.existing]
+        if len(groups) > _MOST_EXISTING:
+            blocks.append((f"{sum(unit.existing for unit in units):,} units of\n{len(groups):,} versions", _EXISTING))
+            groups = []
+        groups += [("+ ", unit.count - unit.existing, unit.version, _BOUGHT) for unit in units]
+    else:
+        groups = [("", unit.count, unit.version, colour) for unit, colour in zip(units, cycle(COLOURS))]
+    one_by_one = sum(unit.count for unit in units) <= _MOST_BLOCKS
+    for mark, count, version, colour in groups:
         if one_by_one:
-            blocks += [(_fitted(unit.version, 14), colour)] * unit.count
-        else:
-            blocks.append((_fitted(f"{unit.count} × {unit.version}", 14), colour))
+            blocks += [(_fitted(mark + version, 14), colour)] * count
+        elif count:
+            blocks.append((_fitted(f"{mark}{count} × {version}", 14), colour))
     return blocks
+
+
+def _add_key(ax: Axes, existing: int, total: int) -> None:
+    from matplotlib.patches import Patch
+
+    key = [Patch(label=f"{existing:,} existing", **_paint(_EXISTING))]
+    if total > existing:
+        key.append(Patch(label=f"{total - existing:,} to buy", **_paint(_BOUGHT)))
+    else:
+        key[0].set_label(f"{existing:,} existing; buy nothing")
+    ax.legend(
+        handles=key, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2, frameon=False, fontsize=8.5, borderaxespad=0
+    )
+
+
+def _paint(colour: str) -> dict[str, Any]:
+    from matplotlib.colors import to_rgb
+
+    return {"facecolor": tuple(0.8 + 0.2 * channel for channel in to_rgb(colour)), "edgecolor": colour}
 
 
 def _fitted(name: str, width: int) -> str:
@@ -129,7 +164,6 @@ def _fitted(name: str, width: int) -> str:
 
 
 def _draw_stage(ax: Axes, x: float, y: float, name: str, blocks: list[tuple[str, str]], pitch: float) -> None:
-    from matplotlib.colors import to_rgb
     from matplotlib.patches import Rectangle
 
     heights = [y + (len(blocks) - 1) / 2 - index for index in range(len(blocks))]
@@ -137,7 +171,6 @@ def _draw_stage(ax: Axes, x: float, y: float, name: str, blocks: list[tuple[str,
     ax.hlines(heights, x - 0.42, x + 0.42, **_WIRE)  # type: ignore[arg-type]
     ax.vlines([x - 0.42, x + 0.42], heights[-1], heights[0], **_WIRE)  # type: ignore[arg-type]
     for height, (label, colour) in zip(heights, blocks):
-        tint = tuple(0.8 + 0.2 * channel for channel in to_rgb(colour))
-        ax.add_patch(Rectangle((x - 0.35, height - 0.4), 0.7, 0.8, facecolor=tint, edgecolor=colour, zorder=2))
+        ax.add_patch(Rectangle((x - 0.35, height - 0.4), 0.7, 0.8, zorder=2, **_paint(colour)))
         ax.text(x, height, label, ha="center", va="center", fontsize=8.5, parse_math=False)
     ax.text(x, y + pitch / 2 - 0.2, _fitted(name, 16), ha="center", va="center", weight="bold", parse_math=False)

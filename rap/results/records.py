@@ -1,44 +1,28 @@
-"""What `rap` returns: frozen records that print well in a terminal and in a notebook."""
+"""What `rap` returns: frozen records that print well in a terminal and in a notebook.
+
+A field that release 1.0 lacked has a default, which serves its pickles. Those that follow from the rest have no part
+in equality, so a saved result equals a new one.
+"""
 
 from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from enum import Enum
+from typing import TYPE_CHECKING, Any, Literal
 
-from rap.model.quantities import plain
-from rap.results import display
-from rap.results.display import Block, Table, reliability_text
+from rap.model.quantities import HOURS_IN_A_YEAR, plain
+from rap.model.reading import Reading
+from rap.results import display, wording
+from rap.results.display import Block
+from rap.results.parts import LevelRisk, Margin, Period, SubsystemRisk, Unit, over
 
 Status = Literal["optimal", "within_epsilon", "stopped"]
 
-_RISKS_SHOWN = 10
 
+class Detail(Enum):
+    """How much a result prints. That of a bundled system says less, since the book shows many of them."""
 
-@dataclass(frozen=True)
-class Unit:
-    """A line of the bill of materials. `cost` is for all `count` units, after any discount."""
-
-    subsystem: str
-    version: str
-    count: int
-    cost: float
-
-
-@dataclass(frozen=True)
-class SubsystemRisk:
-    """How often one subsystem falls short of demand: overall, and at each of the evaluation's levels."""
-
-    subsystem: str
-    cost: float
-    unreliability: float
-    unreliability_by_level: tuple[float, ...]
-
-
-@dataclass(frozen=True)
-class LevelRisk:
-    """A demand level, its probability, and how often the system falls short when demand is at that level."""
-
-    level: float
-    probability: float
-    unreliability: float
+    BRIEF = "brief"  # as release 1.0 did, which the outputs in its saved notebooks rely on
+    FIGURES = "figures"  # with the figures for a year, and the margins
+    FULL = "full"  # and what was read
 
 
 @dataclass(frozen=True, repr=False)
@@ -48,6 +32,30 @@ class _Result:
     unreliability: float
     design: str
     units: tuple[Unit, ...]
+    reading: Reading | None = field(default=None, kw_only=True, compare=False)
+    _detail: Detail = field(default=Detail.FULL, kw_only=True, compare=False)
+
+    if TYPE_CHECKING:  # each kind of result has this field in a place of its own
+
+        @property
+        def expected_shortfall(self) -> float | None: ...
+
+    @property
+    def hours_short(self) -> float:
+        return self._over(HOURS_IN_A_YEAR).hours_short
+
+    @property
+    def unserved_energy(self) -> float | None:
+        return self._over(HOURS_IN_A_YEAR).unserved_energy
+
+    @property
+    def period(self) -> Period | None:
+        hours = self.reading.likely_hours if self.reading else None
+        return self._over(hours) if hours and hours != HOURS_IN_A_YEAR else None
+
+    def _over(self, hours: float) -> Period:
+        shortfall = self.expected_shortfall
+        return Period(hours, over(hours, self.unreliability), None if shortfall is None else over(hours, shortfall))
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data, exactly as ``--json`` prints it."""
@@ -55,84 +63,91 @@ class _Result:
             "cost": self.cost,
             "reliability": self.reliability,
             "unreliability": self.unreliability,
+            "hours_short": self.hours_short,
+            "expected_shortfall": self.expected_shortfall,
+            "unserved_energy": self.unserved_energy,
+            "period": asdict(self.period) if self.period else None,
             "design": self.design,
-            "units": [{"subsystem": u.subsystem, "version": u.version, "count": u.count} for u in self.units],
+            "units": [
+                {"subsystem": unit.subsystem, "version": unit.version, "count": unit.count, "existing": unit.existing}
+                for unit in self.units
+            ],
         }
 
     def __repr__(self) -> str:
-        return display.as_text(self._blocks())
+        return display.as_text(self._opening() + self._blocks())
 
     def _repr_html_(self) -> str:
-        return display.as_html(self._blocks())
+        return display.as_html(self._opening() + self._blocks())
+
+    def _opening(self) -> list[Block]:
+        return [self.reading] if self.reading and self._detail is Detail.FULL else []
 
     def _blocks(self) -> list[Block]:
-        bill = [(unit.subsystem, unit.version, unit.count, unit.cost) for unit in self.units]
-        reliability = reliability_text(self.reliability, self.unreliability)
-        return [
-            Table(("Subsystem", "Version", "Units", "Cost"), bill),
-            {
-                "Design": self.design,
-                "Cost": plain(self.cost),
-                "Reliability": f"{reliability} (unreliability {self.unreliability:.4g})",
-            },
-        ]
+        raise NotImplementedError
+
+    def _facts(self) -> dict[str, str]:
+        reliability = display.reliability_text(self.reliability, self.unreliability)
+        facts = {
+            "Design": self.design,
+            "Cost": plain(self.cost),
+            "Reliability": f"{reliability} (unreliability {self.unreliability:.4g})",
+        }
+        if self._detail is Detail.BRIEF:
+            return facts
+        return facts | wording.shortage(self.expected_shortfall, self._over(HOURS_IN_A_YEAR), self.period, self.reading)
+
+    @property
+    def _buys_nothing(self) -> bool:
+        return all(unit.count == unit.existing for unit in self.units)
 
 
 @dataclass(frozen=True, repr=False)
 class Evaluation(_Result):
     """The cost and risk of a given design.
 
-    It has a solution's ``cost``, ``reliability``, ``unreliability``, ``design`` and ``units``, and more.
+    It has a solution's attributes from ``cost`` to ``reading``, and these.
 
     Attributes
     ----------
-    expected_shortfall
-        The mean demand left unserved, in the unit of the capacities.
     subsystems
         A record for each, with ``subsystem``, ``cost``, ``unreliability`` and ``unreliability_by_level``.
     levels
         A record for each, in rising order, with ``level``, ``probability`` and ``unreliability``.
+    margins
+        What to improve first: a record for each version in the design, with its ``subsystem`` and ``version``.
+        One more unit has the ``cost``, which counts discounts and is None at the version's ``max_count``, and the
+        ``hours_saved`` in a year, ``unreliability_saved`` and ``shortfall_saved``. Losing one unit has the
+        ``hours_added``, ``unreliability_added`` and ``shortfall_added``.
     """
 
     expected_shortfall: float
     subsystems: tuple[SubsystemRisk, ...]
     levels: tuple[LevelRisk, ...]
+    margins: tuple[Margin, ...] = field(default=(), compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The evaluation as plain data, exactly as ``--json`` prints it."""
         return super().to_dict() | {
-            "expected_shortfall": self.expected_shortfall,
             "subsystems": [
                 asdict(risk) | {"unreliability_by_level": list(risk.unreliability_by_level)} for risk in self.subsystems
             ],
             "levels": [asdict(risk) for risk in self.levels],
+            "margins": [asdict(margin) for margin in self.margins],
         }
 
     def _blocks(self) -> list[Block]:
-        bill, facts = super()._blocks()
-        assert isinstance(facts, dict)
-        facts["Expected shortfall"] = f"{self.expected_shortfall:.6g}"
-        if not self.unreliability:
-            return [bill, facts]
-        subsystems = sorted(self.subsystems, key=lambda risk: -risk.unreliability)
-        levels = sorted(self.levels, key=lambda risk: -risk.probability * risk.unreliability)
-        by_subsystem = [(risk.subsystem, _short(risk.unreliability)) for risk in subsystems[:_RISKS_SHOWN]]
-        by_level = [
-            (
-                risk.level,
-                _short(risk.probability),
-                _short(risk.unreliability),
-                round(100 * risk.probability * risk.unreliability / self.unreliability, 1),
-            )
-            for risk in levels[:_RISKS_SHOWN]
-        ]
+        risks = wording.risks(self.unreliability, self.subsystems, self.levels)
+        if self._detail is Detail.BRIEF:
+            shortfall = {"Expected shortfall": f"{self.expected_shortfall:.6g}"}
+            return [wording.bill(self.units), self._facts() | shortfall, *risks]
         return [
-            bill,
-            facts,
-            f"Subsystem {subsystems[0].subsystem} falls short most often{_extent(subsystems)}.",
-            Table(("Subsystem", "Unreliability"), by_subsystem),
-            f"Demand level {plain(levels[0].level)} loses the most{_extent(levels)}.",
-            Table(("Level", "Probability", "Unreliability", "Share of loss (%)"), by_level),
+            wording.bill(self.units),
+            *(["This is the plant as it exists, with nothing to buy."] if self._buys_nothing else []),
+            self._facts(),
+            *risks,
+            *wording.improvements(self.margins),
+            *wording.losses(self.margins),
         ]
 
 
@@ -142,21 +157,33 @@ class Solution(_Result):
 
     Attributes
     ----------
-    status
-        ``"optimal"``, ``"within_epsilon"``, or ``"stopped"`` if a limit ended the search. Ctrl-C raises
-        KeyboardInterrupt as usual, with such a stopped solution as its attribute ``best``.
     cost
-        The total price, after discounts.
+        The price of the units bought, after discounts.
     reliability
         The probability of meeting demand, rounded down in its last digit if need be.
     unreliability
         The probability of falling short. It keeps its digits near 0.
+    hours_short
+        The hours in a year in which demand is not met, on average: 8,760 times the unreliability.
+    expected_shortfall
+        The mean demand left unserved, in the unit of the capacities. None in a solution saved by release 1.0.
+    unserved_energy
+        For a year: 8,760 times the expected shortfall, in the unit of the capacities times hours.
+    period
+        Where the demand's record covers other than 8,760 hours: those ``hours``, and the ``hours_short`` and
+        ``unserved_energy`` over them. Otherwise None.
+    design
+        The design in the paper's notation. It lists all units, existing ones too.
+    units
+        A record for each version in use, with ``subsystem``, ``version``, the ``count`` of all its units, how many
+        of them are ``existing``, and the ``cost`` of the others.
+    reading
+        That of the system. It has no part in equality.
+    status
+        ``"optimal"``, ``"within_epsilon"``, or ``"stopped"`` if a limit ended the search. Ctrl-C raises
+        KeyboardInterrupt as usual, with such a stopped solution as its attribute ``best``.
     bound
         Proven: no design that meets the target costs less, or none within the budget is more reliable.
-    design
-        The design in the paper's notation.
-    units
-        A record for each version in use, with ``subsystem``, ``version``, ``count`` and ``cost``.
     proof
         What is proven, in plain words.
     seconds
@@ -173,20 +200,16 @@ class Solution(_Result):
     seconds: float = field(compare=False)
     states: int = field(compare=False)
     largest_front: int = field(compare=False)
+    expected_shortfall: float | None = field(default=None, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The solution as plain data, exactly as ``--json`` prints it."""
         return {"status": self.status, "bound": self.bound} | super().to_dict()
 
     def _blocks(self) -> list[Block]:
-        bill, facts = super()._blocks()
-        assert isinstance(facts, dict)
-        return [bill, facts | {"Status": self.status}, self.proof]
-
-
-def _short(value: float) -> float:
-    return float(f"{value:.4g}")
-
-
-def _extent(risks: list) -> str:
-    return f" (the worst {_RISKS_SHOWN} of {len(risks):,} follow)" if len(risks) > _RISKS_SHOWN else ""
+        return [
+            wording.bill(self.units),
+            *(["Keep the plant as it exists, and buy nothing."] if self._buys_nothing else []),
+            self._facts() | {"Status": self.status},
+            self.proof,
+        ]

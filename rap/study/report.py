@@ -1,11 +1,13 @@
 """For saved copies of release 1.0's your_system.ipynb: the report that today's notebook makes in view."""
 
+from dataclasses import replace
 from typing import Any
 
 from rap.errors import InputError
 from rap.files.loading import load
 from rap.questions.optimize import frontier, maximize_reliability, minimize_cost
 from rap.results.evaluation import evaluate
+from rap.results.records import Detail
 from rap.study.exhibits import Exhibit, Notes, describe, front_table
 from rap.study.parameters import collected_warnings, read_options
 
@@ -21,7 +23,8 @@ class Report:
                 self.solution = minimize_cost(self.system, 0.99 if reliability is None else reliability, **options)
             else:
                 self.solution = maximize_reliability(self.system, budget, **options)
-            self.evaluation = evaluate(self.system, self.solution.design)
+            self.solution = replace(self.solution, _detail=Detail.BRIEF)
+            self.evaluation = replace(evaluate(self.system, self.solution.design), _detail=Detail.BRIEF)
             risk = self.solution.unreliability
             options["time_limit"] = min(float(options.get("time_limit", 20)), 20)
             self.front = frontier(self.system, max(1 - 5 * risk, 0), 1 - max(risk / 5, 1e-15 * (risk > 0)), **options)

@@ -32,6 +32,12 @@ def test_every_answer_says_what_was_read_and_json_stays_clean(run, question):
     assert err.endswith(SUMMARY)
     _, out, _ = run(command, *READING, *flags, *(["--out", "front.csv"] if command == "frontier" else []))
     assert out.startswith(SUMMARY)
+    assert out.count("Demand: ") == 1
+
+
+def test_csv_stays_clean_too(run):
+    _, out, err = run("frontier", *READING, "--lowest", 0.8, "--highest", 0.9)
+    assert (out.startswith("cost,"), err.endswith(SUMMARY)) == (True, True)
 
 
 def test_so_does_the_lack_of_an_answer(run):

@@ -46,7 +46,8 @@ def assert_includes(current, released):
 )
 def test_flags(run, line):
     status, out, err = run(*shlex.split(line))
-    assert (status, bool(out), err) == (0, True, "")
+    assert (status, bool(out)) == (0, True)
+    assert "rap:" not in err
 
 
 def test_flags_that_write_files(run, tmp_path):

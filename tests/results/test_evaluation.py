@@ -5,6 +5,7 @@ import random
 from fractions import Fraction
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import relibmss
 
@@ -107,7 +108,11 @@ def test_too_many_distinct_capacities_are_refused(single):
 
 @pytest.mark.skipif(not os.environ.get("RAP_RTS79"), reason="RAP_RTS79 names no folder with the IEEE RTS-79 system")
 def test_the_published_indices_of_the_ieee_rts_79():
-    design = "U12(5)+U20(4)+U50(6)+U76(4)+U100(3)+U155(4)+U197(3)+U350(1)+U400(2)"
-    result = rap.evaluate(rap.load(Path(os.environ["RAP_RTS79"])), design)
-    assert result.unreliability * 8736 == pytest.approx(9.394175, abs=5e-7)
-    assert result.expected_shortfall * 8736 == pytest.approx(1176.30, abs=5e-3)
+    folder = Path(os.environ["RAP_RTS79"])
+    fleet = pd.read_csv(folder / "components.csv", encoding="utf-8").assign(existing=[5, 4, 6, 4, 3, 4, 3, 1, 2])
+    result = rap.evaluate(rap.load(fleet.rename(columns={"capacity": "capacity (MW)"}), folder / "demand.csv"))
+    assert result.period.hours == 8736
+    assert result.period.hours_short == pytest.approx(9.394175, abs=5e-7)
+    assert result.period.unserved_energy == pytest.approx(1176.30, abs=5e-3)
+    assert "9.394175 over the record's 8,736 hours" in str(result)
+    assert "1176.30 MWh over the record's 8,736 hours" in str(result)

@@ -42,9 +42,12 @@ def read_demand(given: Any, options: Options, nearby_mark: str | None, capacity_
     if options.peak:
         samples = _with_peak(samples, options.peak)
     demand = Demand(list(zip(samples.loads, samples.weights)))
-    mean = float(f"{np.average(np.array(samples.loads, float), weights=np.array(samples.weights, float)):.12g}")
+    weights = np.array(samples.weights, float)
+    mean = float(f"{np.average(np.array(samples.loads, float), weights=weights):.12g}")
     unit, peak = written_unit(capacity_unit or samples.unit), float(demand.levels[-1])
-    return demand, Reading(samples.source, unit, samples.hours, mean, peak, samples.extent, tables)
+    return demand, Reading(
+        samples.source, unit, samples.hours, mean, peak, samples.extent, tables, float(weights.sum())
+    )
 
 
 def _sheet_or_samples(given: Any, options: Options) -> Sheet | Samples:
