@@ -123,7 +123,7 @@ def _add_densely(totals: Any, probabilities: Any, states: Batch, top: int) -> tu
     for capacity, chance in states:
         shifted = after[capacity : capacity + len(before)]
         shifted += chance * before[: len(shifted)]
-    totals = np.flatnonzero(after)
+    totals = np.flatnonzero(after > 0)
     return totals, after[totals]
 
 

@@ -12,7 +12,7 @@ No design is evaluated again. Nothing is subtracted from the whole system's risk
 
 from collections.abc import Iterator
 from decimal import localcontext
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -44,7 +44,7 @@ class _Capacity:
         self._logs = np.log(at_least, out=np.full(len(at_least), _NEVER), where=at_least > 0)
 
     def integers(self, values: Any) -> np.ndarray:
-        return np.array(values, np.int64 if self.top <= MAX_STEPS else object)
+        return np.asarray(values, np.int64 if self.top <= MAX_STEPS else object)
 
     def log_meets(self) -> np.ndarray:
         """The log of the probability of meeting each level."""
@@ -77,27 +77,30 @@ class _Capacity:
         return convolve(self.subsystem, [list(start.items()), *units], self.top, lambda _: True)
 
 
-class _Stakes(NamedTuple):
+class _Stakes:
     """What hangs on one subsystem: R just below each level, and T at each place of a grid."""
 
-    capacity: _Capacity
-    risks: np.ndarray
-    grid: np.ndarray
-    shortfalls: np.ndarray
+    def __init__(self, capacity: _Capacity, risks: np.ndarray, grid: np.ndarray, shortfalls: np.ndarray) -> None:
+        self.capacity, self._risks, self._grid, self._shortfalls = capacity, risks, grid, shortfalls
+        is_crowded = capacity.top < 8 * len(capacity.totals)  # then a table of every total is quicker than searching
+        self._table = self._computed(np.arange(capacity.top + 1)) if is_crowded else None
 
     def worth(self, unit: Batch, beside: Distribution) -> list[float]:
         """The unreliability and the expected shortfall that a unit saves."""
-        totals, chances = self.capacity.integers(beside.totals), np.array(beside.probabilities, float)
+        totals, chances = self.capacity.integers(beside.totals), np.asarray(beside.probabilities, float)
         before, saved = self._at(totals), np.zeros(2)
         for size, chance in unit:
             if size:
-                saved += float(chance) * (before - self._at(totals + min(size, self.capacity.top))) @ chances
+                saved += float(chance) * ((before - self._at(totals + min(size, self.capacity.top))) @ chances)
         return np.maximum(saved, 0).tolist()
 
     def _at(self, totals: np.ndarray) -> np.ndarray:
-        risks = self.risks[self.capacity.levels.searchsorted(totals, side="right")]
+        return self._computed(totals) if self._table is None else self._table.take(totals, axis=1, mode="clip")
+
+    def _computed(self, totals: np.ndarray) -> np.ndarray:
+        risks = self._risks[self.capacity.levels.searchsorted(totals, side="right")]
         places = totals.astype(float) * float(self.capacity.step)
-        return np.array([risks, np.interp(places, self.grid, self.shortfalls)])
+        return np.array([risks, np.interp(places, self._grid, self._shortfalls)])
 
 
 def margins(evaluator: Evaluator, counts: Counts) -> tuple[Margin, ...]:

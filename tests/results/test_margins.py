@@ -50,6 +50,11 @@ def test_against_enumeration(seed):
     assert_margins(system, counts)
 
 
+def test_many_units_of_many_versions(single):
+    versions = [(1, {size: 0.9, size // 2: 0.06}) for size in (7, 11, 12, 19, 23)]
+    assert_margins(single(*versions, demand={150: 1, 171.5: 2, 230: 1}), [(4, 3, 1, 5, 4)])
+
+
 def test_a_tiny_gain_keeps_its_digits_beside_a_large_risk():
     weak, strong = (
         rap.Subsystem(name, [rap.Version("a", 1, {100: p})]) for name, p in (("weak", 0.5), ("strong", 0.99))
