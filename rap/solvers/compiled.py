@@ -44,7 +44,7 @@ def helper(function: _Function) -> _Function:
 
 def vector_helper(function: _Function) -> _Function:
     """Likewise, for a loop over finite numbers that may be reordered so as to run on vectors."""
-    return _compile(no_cpython_wrapper=True, fastmath={"nnan", "ninf", "nsz", "contract"})(function)
+    return _compile(no_cpython_wrapper=True, fastmath={"nnan", "ninf", "nsz", "contract", "reassoc"})(function)
 
 
 def _fingerprint(function: Callable[..., Any]) -> int:

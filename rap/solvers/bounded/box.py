@@ -33,14 +33,22 @@ class Box:
         return self.weights * np.exp(-self.low) * (-np.expm1(-width) / width)
 
     @cached_property
+    def intercepts(self) -> ndarray:
+        return -np.expm1(-self.low) * self.weights - self.slopes * self.low
+
+    @cached_property
     def offset(self) -> float:
         """The chords' estimate of the risk is ``offset + slopes @ log losses``."""
-        return float(-np.expm1(-self.low) @ self.weights - self.slopes @ self.low)
+        return float(self.intercepts.sum())
 
     @property
     def slope_range(self) -> Slopes:
         """The gradient of the risk, anywhere in the box, lies between these. So do the chords' slopes."""
         return self.weights * np.exp(-self.high), self.weights * np.exp(-self.low)
+
+    def estimate(self, log_losses: ndarray) -> ndarray:
+        """The chords' estimate of the risk at a point."""
+        return (self.intercepts + self.slopes * log_losses).sum(axis=-1)
 
     def errors(self, log_losses: ndarray) -> ndarray:
         """By how much each chord underestimates the risk at a point."""
@@ -69,12 +77,21 @@ class Box:
         return Box(self.weights, low, high) if (low <= high).all() else None
 
     def split(self, log_losses: ndarray) -> tuple["Box", "Box"]:
-        """Cut one level's range in two, so as to shrink the error at a point."""
+        """Cut one level's range in two, where that most raises the chords at a point in both halves.
+
+        Log losses rise with the level, so a cut also caps every lower level in one half, and lifts every higher one
+        in the other.
+        """
         errors = np.cumsum(self.errors(log_losses))
-        level = errors.searchsorted(errors[-1] / 2)  # the cut spreads to both sides, so take the median
-        cut = min((log_losses[level] + self.middle[level]) / 2, self.middle[level] + tuning.LONGEST_STEP)
-        if self.high[level] == math.inf:
-            cut = min(log_losses[level], self.middle[level])
-        high, low = self.high.copy(), self.low.copy()
-        high[level] = low[level] = cut
-        return Box(self.weights, self.low, high), Box(self.weights, low, self.high)
+        levels = np.unique(errors.searchsorted(errors[-1] * tuning.SPLIT_QUANTILES))
+        inside = np.clip(log_losses, self.low, np.minimum(self.high, self.low + 2 * tuning.LONGEST_STEP))
+        cuts = np.concatenate([(share * inside + (1 - share) * self.middle)[levels] for share in tuning.SPLIT_SHARES])
+        levels = np.tile(levels, len(tuning.SPLIT_SHARES))
+
+        every_level = np.arange(len(self.weights))
+        highs = np.where(every_level <= levels[:, None], np.minimum(self.high, cuts[:, None]), self.high)
+        lows = np.where(every_level >= levels[:, None], np.maximum(self.low, cuts[:, None]), self.low)
+        lower, upper = Box(self.weights, self.low, highs), Box(self.weights, lows, self.high)  # each a stack of boxes
+        rises = [np.clip(half.estimate(inside) - self.estimate(inside), 0, errors[-1]) for half in (lower, upper)]
+        best = (rises[0] * rises[1]).argmax()
+        return Box(self.weights, self.low, highs[best]), Box(self.weights, lows[best], self.high)

@@ -23,6 +23,13 @@ class Columns:
     def __init__(self, goal: Goal) -> None:
         self._goal, self._problem = goal, goal.problem
         self._pricing_work = np.zeros(len(goal.problem.catalogues))  # the last, for each subsystem
+        self._listing_effort = float(tuning.LISTING_EFFORT)
+        self._debt = 0.0  # the work of listings that ran out, less that of pricing since
+
+    @property
+    def may_list(self) -> bool:
+        """Whether it is time to try again. This keeps the work of failed listings in step with that of pricing."""
+        return self._debt <= 0
 
     def price(self, node: Node, relaxation: Relaxation, effort: float) -> tuple[Configurations, bool]:
         """Configurations of less value than the table's, and whether the least of all are among them."""
@@ -32,6 +39,7 @@ class Columns:
             lister = Lister(self._problem, index, wanted)
             found.append(lister.run(effort * (tuning.PRICING_EFFORT + 16 * self._pricing_work[index])))
             self._pricing_work[index] = lister.work
+            self._debt = max(self._debt - lister.work - tuning.WALK_OVERHEAD, 0)
             if not len(found[-1]):
                 lister.require_complete()
             finished &= lister.complete
@@ -40,11 +48,12 @@ class Columns:
     def list_within(self, node: Node, relaxation: Relaxation, gap: float) -> tuple[Configurations, ndarray]:
         """The configurations with a reduced cost within `gap`, and the subsystems for which that is all of them."""
         found, complete = [], np.zeros_like(node.listed)
-        unlisted, failures, held = self._wanted(node, relaxation, gap), 0, 0
+        unlisted, failures, held, work = self._wanted(node, relaxation, gap), 0, 0, 0
         for index, wanted in unlisted:
             self._problem.monitor.check(4 * held)
             lister = Lister(self._problem, index, wanted)
-            configurations = lister.run(node.effort * (tuning.LISTING_EFFORT + 4 * self._pricing_work[index]))
+            configurations = lister.run(node.effort * (self._listing_effort + 4 * self._pricing_work[index]))
+            work += lister.work + tuning.WALK_OVERHEAD
             if node.effort > _HOPELESS_EFFORT:
                 lister.require_complete()
             if lister.complete:
@@ -53,6 +62,9 @@ class Columns:
                 held += configurations.nbytes
             elif (failures := failures + 1) > tuning.SHARE_OF_FAILURES * len(unlisted):
                 break
+        if failures:
+            self._debt += tuning.PATIENCE * work
+            self._listing_effort *= tuning.LISTING_GROWTH
         return self._thinned(node, found), complete
 
     def _wanted(self, node: Node, relaxation: Relaxation, gap: float) -> list[tuple[int, Wanted]]:

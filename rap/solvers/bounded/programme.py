@@ -2,89 +2,42 @@
 
 It adds one subsystem at a time, as the paper's recursion does, and keeps far fewer partial designs:
 
-- a *plane* is a set of multipliers, and a partial design must keep to the cutoff's value on each of several;
+- a partial design must keep within the node's `planes`;
 - within a box the levels' weights are nearly known, so one partial design dominates many more.
 """
 
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 from numpy import ndarray
 
 from rap.solvers.bounded import tuning
 from rap.solvers.bounded.box import Box
-from rap.solvers.bounded.relaxation import Relaxation
+from rap.solvers.bounded.planes import Planes
 from rap.solvers.compiled import Floats, Floats2D, Ints, Ints2D, kernel
 from rap.solvers.configurations import Configurations, Designs, risk, still_to_come, traced
-from rap.solvers.goals import RISK, Goal, Window
-from rap.solvers.precision import LOST, ROUNDOFF
+from rap.solvers.goals import Goal
+from rap.solvers.precision import LOST
 
 _CHUNK_BYTES = 2**23  # of partial designs that are formed before they are thinned
 _SLICE = 10_000_000  # the steps between two looks at the clock
 
 
-class Planes(NamedTuple):
-    """Linear limits that an improving design obeys: ``normals @ (slopes @ log_losses, *amounts) <= limits``."""
-
-    slopes: ndarray  # [level]
-    normals: ndarray  # [plane, column]
-    limits: ndarray  # [plane]
-
-    def values(self, amounts: ndarray, log_losses: ndarray) -> ndarray:
-        """[row, plane]"""
-        return np.column_stack([log_losses @ self.slopes, amounts]) @ self.normals.T
-
-
-def enumerate_core(goal: Goal, relaxation: Relaxation, window: Window, effort: float) -> bool:
-    """Run the programme on a widening *core*: the configurations of least reduced cost.
-
-    Each better design narrows the gap. Returns True once the core covers the gap, for then the goal has been
-    offered the best design that the table can make within the box; False if the effort runs out first.
-    """
-    alternatives = np.sort(relaxation.reduced_costs)[len(relaxation.least_values) :]
-    core = tuning.FIRST_CORE
-    while True:
-        cutoffs = goal.cutoffs(window)
-        gap = relaxation.gap(cutoffs)
-        if gap < 0:
-            return True
-        covered = min(alternatives[core], gap) if core < len(alternatives) and len(cutoffs) == 1 else gap
-        cutoffs[:, goal.objective] -= gap - covered
-        designs = _programme(goal, relaxation, cutoffs, covered, effort)
-        if designs is None:
-            return False
+def run_programme(goal: Goal, table: Configurations, planes: Planes, box: Box, risk_cap: float, effort: float) -> bool:
+    """Offer the goal the undominated designs within the planes and the risk cap. False if `effort` runs out first."""
+    order = _least_decided_first(table, planes.values(table.amounts, table.log_losses)[:, 0])
+    designs = _stages(goal, table, order, planes, box, risk_cap, effort * (1 + len(order) / tuning.STAGES_PER_EFFORT))
+    if designs is not None:
         goal.offer(designs)
-        if covered == gap or (goal.cutoffs(window) <= cutoffs).all():  # whatever still improves has been seen
-            return True
-        core *= tuning.CORE_GROWTH
+    return designs is not None
 
 
-def _programme(goal: Goal, relaxation: Relaxation, cutoffs: ndarray, gap: float, effort: float) -> Designs | None:
-    within = relaxation.reduced_costs <= gap
-    table = relaxation.table.take(within)
-    order = _least_decided_first(table, relaxation.reduced_costs[within])
-    planes = _planes(relaxation, cutoffs, goal.objective)
-    effort *= tuning.PROGRAMME_EFFORT * (1 + len(order) / tuning.STAGES_PER_EFFORT)
-    return _stages(goal, table, order, planes, relaxation.box, cutoffs[:, RISK].max(), effort)
-
-
-def _least_decided_first(table: Configurations, reduced_costs: ndarray) -> list[int]:
+def _least_decided_first(table: Configurations, values: ndarray) -> list[int]:
     """The subsystems that have a choice, so ordered that what remains is soon too rigid to rescue a poor start."""
+    reduced_costs = values - table.minima(values)[table.owners]
     second_best = np.lexsort((reduced_costs, table.owners))[np.minimum(table.starts + 1, len(table) - 1)]
     undecided = np.flatnonzero(table.ends - table.starts > 1)
     return undecided[np.argsort(reduced_costs[second_best[undecided]], kind="stable")].tolist()
-
-
-def _planes(relaxation: Relaxation, cutoffs: ndarray, objective: int) -> Planes:
-    """The relaxation's own multipliers first, then tilted ones, then each column alone."""
-    multipliers, identity = relaxation.multipliers, np.eye(cutoffs.shape[1])
-    capped = np.delete(identity, objective, axis=0)
-    tilted = [multipliers * (1 + (tilt - 1) * column) for tilt in tuning.TILTS for column in capped]
-    normals = np.array([multipliers, *tilted, *identity])
-    highest = (cutoffs @ normals.T).max(axis=0)
-    limits = highest + ROUNDOFF * np.abs(highest) - normals[:, RISK] * relaxation.box.offset
-    return Planes(relaxation.box.slopes, normals, limits)
 
 
 def _stages(
@@ -101,8 +54,6 @@ def _stages(
     losses_to_come = still_to_come(table.minima(table.log_losses)[order])
 
     def thinned(links: ndarray, amounts: ndarray, log_losses: ndarray) -> tuple[ndarray, ...]:
-        if not goal.problem.levels.exact:
-            return links, amounts, log_losses
         kept = goal.dominance.undominated(amounts, log_losses, slopes=slopes, thorough=False)
         return links[kept], amounts[kept], log_losses[kept]
 

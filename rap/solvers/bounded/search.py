@@ -21,8 +21,8 @@ from rap.solvers.bounded import tuning
 from rap.solvers.bounded.box import Box
 from rap.solvers.bounded.branching import branch, split_window
 from rap.solvers.bounded.columns import Columns
+from rap.solvers.bounded.core import enumerate_core
 from rap.solvers.bounded.node import Node
-from rap.solvers.bounded.programme import enumerate_core
 from rap.solvers.bounded.relaxation import Relaxation, relax
 from rap.solvers.bounded.single import solve_single
 from rap.solvers.configurations import Configurations
@@ -148,7 +148,7 @@ class Search:
 
     def list_within_gap(self, node: Node, relaxation: Relaxation) -> Bounded | None:
         """List the subsystems that the effort allows, and bound the node again. None if that closes it."""
-        if node.listed.all():
+        if node.listed.all() or (node.effort == 1 and not self._columns.may_list):
             return node, relaxation
         lists, complete = self._columns.list_within(node, relaxation, self._gap(node, relaxation))
         if not complete.any():

@@ -3,6 +3,8 @@
 *Effort* counts elementary steps, never seconds, so that a search takes the same course on every run.
 """
 
+import numpy as np
+
 # One subsystem
 COST_SHARES = (0.97, 0.985, 0.992, 0.996, 0.999)  # of the incumbent's cutoff: the bounds to prove on the way
 RISK_SHARES = (0.01, 0.2, 0.5, 0.8, 0.95)
@@ -11,6 +13,9 @@ LOCAL_EFFORT = 100_000_000  # for one neighbourhood
 # Pricing and listing
 PRICING_EFFORT = 8_000_000  # for each subsystem
 LISTING_EFFORT = 2_000_000
+WALK_OVERHEAD = 30_000
+PATIENCE = 2
+LISTING_GROWTH = 2
 EFFORT_GROWTH = 4  # after an attempt that ran out
 SHARE_OF_FAILURES = 1 / 8  # of the subsystems: after so many have run out, the rest are no easier
 NEAR_SHARE = 1 / 8  # of the gap: what is listed for the heuristic if the whole gap is too much
@@ -28,6 +33,7 @@ TANGENT_SETTLED = 0.02  # the move, as a share of the risk, below which the poin
 # The dynamic programme
 PROGRAMME_EFFORT = 15_000  # partial designs...
 STAGES_PER_EFFORT = 20  # ...and as many again for each so many stages
+BACKTRACK_EFFORT = 5_000_000
 FIRST_CORE = 64  # the alternatives that it starts with
 CORE_GROWTH = 3
 TILTS = (0.97, 1.03, 0.9, 1.1, 0.7, 1.4, 0.3, 3.0)  # other multipliers that bound what the last stages can do
@@ -36,4 +42,6 @@ TILTS = (0.97, 1.03, 0.9, 1.1, 0.7, 1.4, 0.3, 3.0)  # other multipliers that bou
 WIDEST_WINDOW = 2.0  # the ratio of risks along a stretch of the front that one relaxation may serve
 CHORD_SHARE = 0.1  # of the gap: a larger chord error splits the box
 JUMP_SHARE = 0.5  # of the gap: a larger step between a subsystem's mixed configurations splits its range
+SPLIT_QUANTILES = np.linspace(0.02, 0.98, 25)
+SPLIT_SHARES = (0, 0.5, 0.9)
 LONGEST_STEP = 1.5  # beyond this much more log loss, most of a level is lost already
