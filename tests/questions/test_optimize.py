@@ -255,5 +255,5 @@ def test_bad_options_are_refused(options, message):
 
 
 def test_importing_rap_stays_light():
-    heavy = "{'matplotlib', 'IPython', 'pandas', 'numba', 'rap.study'}"
+    heavy = "{'matplotlib', 'IPython', 'pandas', 'numba', 'rap.publishing'}"
     subprocess.run([sys.executable, "-c", f"import sys, rap; assert not {heavy} & set(sys.modules)"], check=True)
