@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import os
 import signal
 import sys
 import threading
@@ -17,16 +18,24 @@ from rap.solvers.monitor import Monitor
 if TYPE_CHECKING:
     from rap.questions.answers import Answers
 
+_MOST_THREADS = 4  # a plant has few large subsystems
+
 _Answer = TypeVar("_Answer")
 
 
-def ask(options: Options, question: Callable[[Answers], _Answer], *, quiet: bool = False) -> _Answer:
+def ask(
+    options: Options, question: Callable[[Answers], _Answer], *, quiet: bool = False, on_executor: bool = False
+) -> _Answer:
     """Answer a question, with a progress line in a terminal unless `quiet`.
+
+    An executor has its own use for the other cores, so a search on one keeps to a single thread.
 
     Ctrl-C ends the search as a time limit would, and is then raised again, so that a caller's loop ends too.
     """
     visible = not quiet and bool(sys.stderr and sys.stderr.isatty())
-    monitor = Monitor(options.time_limit, options.memory_limit, visible=visible)
+    monitor = Monitor(
+        options.time_limit, options.memory_limit, threads=1 if on_executor else _threads(), visible=visible
+    )
     with _deferred_interrupt(monitor):
         # This takes Numba a moment, and seconds on the first run. No limit counts that time.
         with _without_collection():
@@ -42,6 +51,11 @@ def ask(options: Options, question: Callable[[Answers], _Answer], *, quiet: bool
     if monitor.interrupted:
         raise _interrupt(answer)
     return answer
+
+
+def _threads() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, _MOST_THREADS)
 
 
 @contextmanager

@@ -116,7 +116,7 @@ def _run(cases: list[_Case], executor: Executor | None) -> Iterator[tuple[int, d
     if executor is None:
         yield from enumerate(map(_solve, cases))
         return
-    futures = {executor.submit(_solve, case): index for index, case in enumerate(cases)}
+    futures = {executor.submit(_solve, case, True): index for index, case in enumerate(cases)}
     try:
         for future in as_completed(futures):
             yield futures[future], future.result()
@@ -125,12 +125,12 @@ def _run(cases: list[_Case], executor: Executor | None) -> Iterator[tuple[int, d
             future.cancel()
 
 
-def _solve(case: _Case) -> dict[str, Any]:
+def _solve(case: _Case, on_executor: bool = False) -> dict[str, Any]:
     row = {"system": case.system.name, "mixing": case.mixing}
     row |= {"target": float(case.target), "epsilon": float(case.epsilon)}
     options = check_options(case.system, case.mixing, case.epsilon, **case.options)
     try:
-        solution = ask(options, lambda answers: answers.least_cost(case.target), quiet=True)
+        solution = ask(options, lambda answers: answers.least_cost(case.target), quiet=True, on_executor=on_executor)
     except (InfeasibleError, StoppedError, InputError) as error:
         status = next(status for kind, status in _FAILURES.items() if isinstance(error, kind))
         return row | {"status": status, "message": str(error)}

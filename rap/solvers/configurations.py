@@ -19,6 +19,7 @@ class Configurations:
     counts: ndarray  # [row, version]
     amounts: ndarray  # [row, amount]
     log_losses: ndarray  # [row, level]
+    risks: ndarray  # [row]: how often it falls short on its own
 
     @classmethod
     def joined(cls, tables: Iterable[Self]) -> Self:
@@ -42,7 +43,11 @@ class Configurations:
         return np.append(self.starts[1:], len(self))
 
     def take(self, rows: ndarray) -> Self:
-        return type(self)(*(column[rows] for column in self._columns))
+        return type(self)(*(column.take(rows, axis=0) for column in self._columns))
+
+    def where(self, kept: ndarray) -> Self:
+        """The rows for which `kept` is true. If that is all of them, nodes go on sharing the one table."""
+        return self if kept.all() else self.take(np.flatnonzero(kept))
 
     def minima(self, values: ndarray) -> ndarray:
         """From values [row, ...], the least of each subsystem [subsystem, ...]."""
@@ -54,7 +59,7 @@ class Configurations:
 
     @property
     def _columns(self) -> tuple[ndarray, ...]:
-        return self.owners, self.counts, self.amounts, self.log_losses
+        return self.owners, self.counts, self.amounts, self.log_losses, self.risks
 
 
 @dataclass(frozen=True)

@@ -40,9 +40,12 @@ class Pursuit(Protocol):
 class Monitor:
     """Solvers call `check` every few milliseconds, and before they allocate much."""
 
-    def __init__(self, time_limit: float = math.inf, memory_limit: float = math.inf, *, visible: bool = False) -> None:
+    def __init__(
+        self, time_limit: float = math.inf, memory_limit: float = math.inf, *, threads: int = 1, visible: bool = False
+    ) -> None:
         self.time_limit = time_limit
         self.memory_limit = memory_limit  # MiB
+        self.threads = threads
         self.states = 0  # the partial designs kept, over all stages
         self.largest_front = 0
         self._visible = visible

@@ -27,7 +27,7 @@ def enumerate_core(goal: Goal, relaxation: Relaxation, window: Window, effort: f
             return True
         covered = min(alternatives[core], gap) if core < len(alternatives) and len(cutoffs) == 1 else gap
         cutoffs[:, goal.objective] -= gap - covered
-        table = relaxation.table.take(relaxation.reduced_costs <= covered)
+        table = relaxation.table.where(relaxation.reduced_costs <= covered)
         planes = planes_of(relaxation, cutoffs, goal.objective)
         if not method(goal, table, planes, relaxation.box, cutoffs[:, RISK].max(), effort * usual_effort):
             return False

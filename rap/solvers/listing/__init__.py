@@ -5,6 +5,8 @@ of spending what is left can give a wanted configuration.
 
 lister
     What is wanted, and a walk that can be paused. Start here.
+batches
+    Several subsystems at once.
 walk
     The walk itself, compiled.
 bound
@@ -15,6 +17,7 @@ distribution
     The log losses of a configuration that passes it.
 """
 
-from rap.solvers.listing.lister import Lister, Prices, Wanted, unmixed_configurations
+from rap.solvers.listing.batches import list_each, unmixed_configurations
+from rap.solvers.listing.lister import Lister, Prices, Wanted
 
-__all__ = ["Lister", "Prices", "Wanted", "unmixed_configurations"]
+__all__ = ["Lister", "Prices", "Wanted", "list_each", "unmixed_configurations"]

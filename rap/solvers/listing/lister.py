@@ -136,20 +136,14 @@ class Lister:
                 rows, path.cursor[walk.FOUND] = self._blank(2 * len(rows.counts)), 0
         size = path.cursor[walk.FOUND]
         last = [column[:size] for column in rows]
-        counts, amounts, log_losses = map(np.concatenate, zip(*found, last)) if found else last
-        return Configurations(np.full(len(counts), self._index), counts, amounts, log_losses)
+        columns = list(map(np.concatenate, zip(*found, last))) if found else last
+        return Configurations(np.full(len(columns[0]), self._index), *columns)
 
     def _blank(self, size: int) -> walk.Rows:
         problem = self._problem
         counts = np.empty((size, problem.width), np.int16)
-        return walk.Rows(counts, np.empty((size, len(self._sieve.upper))), np.empty((size, len(problem.weights))))
-
-
-def unmixed_configurations(problem: Problem, enough: float) -> Configurations:
-    """Each version alone, in rising numbers until its risk is small enough: a cheap source of first designs."""
-    anything = np.full(1 + len(problem.limits), math.inf)
-    wanted = Wanted(-anything, anything, math.inf, enough=enough, unmixed=True)
-    return Configurations.joined(Lister(problem, index, wanted).run() for index in range(len(problem.catalogues)))
+        amounts, log_losses = np.empty((size, len(self._sieve.upper))), np.empty((size, len(problem.weights)))
+        return walk.Rows(counts, amounts, log_losses, np.empty(size))
 
 
 def _memory(catalogue: Catalogue, grid: Grid, columns: int) -> tuple[Rates, walk.Path]:

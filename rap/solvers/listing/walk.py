@@ -69,6 +69,7 @@ class Rows(NamedTuple):
     counts: Counts2D
     amounts: Floats2D
     log_losses: Floats2D
+    risks: Floats
 
 
 @helper
@@ -195,6 +196,7 @@ def _write(units: Units, demand: Exceedance, scope: Scope, sieve: Sieve, path: P
         risk = log_losses_by_group(distribution, demand, log_losses)
     else:
         risk = log_losses_by_level(distribution, demand, scope.weights, log_losses)
+    out.risks[row] = risk
     path.cursor[WORK] += 4 * (end - start) + 10 * len(log_losses)
 
     for version in range(len(counts)):

@@ -55,7 +55,7 @@ class Menus:
     def _raise_ceilings(self, too_low: ndarray) -> None:
         """Start with the weakest subsystems: their placeholders free money that the others will not really get."""
         problem = self._problem
-        own_risks = np.array([problem.risk(self._menus[index].log_losses[:-1]).min(initial=1) for index in too_low])
+        own_risks = np.array([self._menus[index].risks[:-1].min(initial=1) for index in too_low])
         for index in too_low[own_risks >= own_risks.max() / 10]:
             prices = problem.catalogues[index].units.prices
             growth = max(prices[prices > 0].min(), np.ceil(_GROWTH * self._ceilings[index]))
@@ -76,6 +76,7 @@ class Menus:
             np.zeros((1, problem.width), np.int16),
             ceiling[None] + 1,
             np.full((1, len(problem.weights)), self._placeholder_loss),
+            np.array([self._placeholder_loss]),
         )
         return Configurations.joined([real, placeholder])
 
