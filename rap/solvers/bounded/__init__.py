@@ -6,15 +6,17 @@ chords, which are linear, so that multipliers split the problem into one for eac
 Read it beside the book's chapter on the exact solver, in this order:
 
 search
-    The algorithm, step by step.
+    The algorithm, step by step. A system of one subsystem needs none of it, and goes to `single`.
 box, relaxation, simplex
     The chords, the Lagrangian bound, and the linear programme that finds its multipliers.
-node
+node, reach
     A set of designs, and the rules that shrink it.
 columns
     Pricing and listing: which configurations a node has to know.
-programme
-    The dynamic programme that closes a node.
+core, planes
+    Enumeration, which closes a node, and the linear limits that prune it.
+programme, backtracking
+    Its two forms: a dynamic programme, or a depth-first search where levels are grouped.
 branching
     How a node that stays open is split.
 tuning

@@ -62,7 +62,7 @@ class Box:
     def narrowed(self, risk_cap: float, low: ndarray | float = 0, high: ndarray | float = math.inf) -> "Box | None":
         """Cut the box down to what a design within the risk cap can reach. None if nothing is left.
 
-        A design's log_loss rises with the level, so a limit at one level holds for its neighbours on one side.
+        A design's log loss rises with the level, so a limit at one level holds for its neighbours on one side.
         """
         low = np.maximum.accumulate(np.maximum(self.low, low))
         lost = -np.expm1(-low)

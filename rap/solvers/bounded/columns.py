@@ -1,20 +1,23 @@
 """Column generation: the configurations that a node has to know, from a walk through each subsystem.
 
 *Pricing* looks for configurations of less value than any in the table; the Lagrangian bound holds once there
-are none. *Listing* finds all whose reduced cost is within the gap; no improving design needs any other.
+are none. *Listing* finds all whose reduced cost is within the gap; no improving design needs any other. Where
+the gap exceeds a whole subsystem's value, listing stops at a *ceiling* on cost, which spares most pricing and
+already lets the box be narrowed.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 from numpy import ndarray
 
 from rap.solvers.bounded import tuning
-from rap.solvers.bounded.node import Node
+from rap.solvers.bounded.node import UNLISTED, Node
 from rap.solvers.bounded.relaxation import Relaxation
 from rap.solvers.configurations import Configurations
 from rap.solvers.goals import COST, RISK, Goal
-from rap.solvers.listing import Lister, Wanted
+from rap.solvers.listing import Wanted, list_each
 
 _HOPELESS_EFFORT = 1000  # a node that has been tried this hard does need more units than the limit
 
@@ -34,49 +37,64 @@ class Columns:
     def price(self, node: Node, relaxation: Relaxation, effort: float) -> tuple[Configurations, bool]:
         """Configurations of less value than the table's, and whether the least of all are among them."""
         tolerance = relaxation.rounding / len(node.listed) / 2
+        due = node.beyond_ceilings(relaxation) < 0
+        wanted = self._wanted(node, relaxation, -tolerance, due, node.lower_beyond, math.inf)
+        efforts = effort * (tuning.PRICING_EFFORT + 16 * self._pricing_work)
         found, finished = [], True
-        for index, wanted in self._wanted(node, relaxation, -tolerance):
-            lister = Lister(self._problem, index, wanted)
-            found.append(lister.run(effort * (tuning.PRICING_EFFORT + 16 * self._pricing_work[index])))
-            self._pricing_work[index] = lister.work
-            self._debt = max(self._debt - lister.work - tuning.WALK_OVERHEAD, 0)
-            if not len(found[-1]):
+        for index, lister, configurations in list_each(self._problem, wanted, efforts):
+            if not len(configurations):
                 lister.require_complete()
+            found.append(configurations)
             finished &= lister.complete
+            self._pricing_work[index] = lister.work
+            self._debt -= lister.work + tuning.WALK_OVERHEAD
+        self._debt = max(self._debt - tuning.NODE_OVERHEAD, 0)
         return self._thinned(node, found), finished
 
     def list_within(self, node: Node, relaxation: Relaxation, gap: float) -> tuple[Configurations, ndarray]:
-        """The configurations with a reduced cost within `gap`, and the subsystems for which that is all of them."""
-        found, complete = [], np.zeros_like(node.listed)
-        unlisted, failures, held, work = self._wanted(node, relaxation, gap), 0, 0, 0
-        for index, wanted in unlisted:
-            self._problem.monitor.check(4 * held)
-            lister = Lister(self._problem, index, wanted)
-            configurations = lister.run(node.effort * (self._listing_effort + 4 * self._pricing_work[index]))
+        """The configurations with a reduced cost within `gap`, and each subsystem's ceiling for which that is all."""
+        ceilings, due = _ceilings(node, relaxation, gap)
+        wanted = self._wanted(node, relaxation, gap, due, node.lower, ceilings)
+        efforts = node.effort * (self._listing_effort + 4 * self._pricing_work)
+        found, reached, failures, work = [], np.full(len(due), UNLISTED), 0, 0
+        for index, lister, configurations in list_each(self._problem, wanted, efforts):
             work += lister.work + tuning.WALK_OVERHEAD
             if node.effort > _HOPELESS_EFFORT:
                 lister.require_complete()
             if lister.complete:
                 found.append(configurations)
-                complete[index] = True
-                held += configurations.nbytes
-            elif (failures := failures + 1) > tuning.SHARE_OF_FAILURES * len(unlisted):
+                reached[index] = ceilings[index]
+            elif (failures := failures + 1) > tuning.SHARE_OF_FAILURES * len(wanted):
                 break
         if failures:
             self._debt += tuning.PATIENCE * work
             self._listing_effort *= tuning.LISTING_GROWTH
-        return self._thinned(node, found), complete
+        return self._thinned(node, found), reached
 
-    def _wanted(self, node: Node, relaxation: Relaxation, gap: float) -> list[tuple[int, Wanted]]:
-        """For each unlisted subsystem, the easiest first: the values below its least known one plus `gap`."""
+    def _wanted(
+        self, node: Node, relaxation: Relaxation, gap: float, due: ndarray, lower: ndarray, ceilings: ndarray | float
+    ) -> dict[int, Wanted]:
+        """For each subsystem that is due, the easiest first: the values below its least known one plus `gap`."""
         caps, prices = self._goal.cutoffs(node.window).max(axis=0), relaxation.prices
         upper = np.minimum(node.upper, caps[COST:] - node.lower.sum(axis=0) + node.lower)
-        unlisted = np.flatnonzero(~node.listed)
-        return [
-            (index, Wanted(node.lower[index], upper[index], caps[RISK], prices, relaxation.least_values[index], gap))
-            for index in unlisted[np.argsort(self._pricing_work[unlisted], kind="stable")].tolist()
-        ]
+        upper[:, 0] = np.minimum(upper[:, 0], ceilings)
+        indices = np.flatnonzero(due)
+        return {
+            index: Wanted(lower[index], upper[index], caps[RISK], prices, relaxation.least_values[index], gap)
+            for index in indices[np.argsort(self._pricing_work[indices], kind="stable")].tolist()
+        }
 
     def _thinned(self, node: Node, found: Sequence[Configurations]) -> Configurations:
         table = Configurations.joined([node.table.take(np.arange(0)), *found])
-        return table.undominated(self._goal.dominance) if self._problem.levels.exact else table
+        return table.undominated(self._goal.dominance) if self._problem.levels.exact and len(table) else table
+
+
+def _ceilings(node: Node, relaxation: Relaxation, gap: float) -> tuple[ndarray, ndarray]:
+    """[subsystem]: the cost up to which to list, and whether that is enough above its present ceiling to bother."""
+    values, cost_price = relaxation.least_values, relaxation.multipliers[COST]
+    if node.effort > 1 or cost_price == 0:
+        return np.full(len(values), math.inf), ~node.listed
+    capped = gap > tuning.GAP_FOR_CEILING * values
+    ceilings = np.where(capped, np.floor(tuning.CEILING * values / cost_price), math.inf)
+    low = node.beyond_ceilings(relaxation) < tuning.LOW_CEILING * values
+    return ceilings, ~node.listed & (ceilings > node.ceilings) & (low | ~capped)

@@ -3,7 +3,7 @@
 1. *Bound* it by Lagrangian relaxation. A negative gap closes it.
 2. *Dive* for a better incumbent, which narrows the gap.
 3. *List* the configurations whose reduced cost is within the gap.
-4. *Enumerate* their designs with the dynamic programme. That closes it.
+4. *Enumerate* their designs. That closes it.
 5. If step 3 or 4 runs out of effort, *branch*, or else try again with more.
 
 Only steps 1 and 4 close a node, and limits on effort never do. So an empty queue proves the goal.
@@ -22,12 +22,13 @@ from rap.solvers.bounded.box import Box
 from rap.solvers.bounded.branching import branch, split_window
 from rap.solvers.bounded.columns import Columns
 from rap.solvers.bounded.core import enumerate_core
-from rap.solvers.bounded.node import Node
+from rap.solvers.bounded.node import UNLISTED, Node
 from rap.solvers.bounded.relaxation import Relaxation, relax
 from rap.solvers.bounded.single import solve_single
 from rap.solvers.configurations import Configurations
 from rap.solvers.goals import COST, RISK, Front, Goal
 from rap.solvers.listing import unmixed_configurations
+from rap.solvers.precision import SMALLEST_RISK
 
 Bounded = tuple[Node, Relaxation]
 
@@ -40,8 +41,8 @@ def solve(goal: Goal, every_configuration: Configurations | None = None) -> None
         return
     table = every_configuration or unmixed_configurations(problem, goal.negligible_risk).undominated(goal.dominance)
     lower = problem.least_amounts
-    listed = np.full(len(lower), every_configuration is not None)
-    Search(goal).run(Node(Box.whole(problem.weights), lower, np.full_like(lower, math.inf), goal.window, table, listed))
+    upper, ceilings = np.full_like(lower, math.inf), np.full(len(lower), math.inf if every_configuration else UNLISTED)
+    Search(goal).run(Node(Box.whole(problem.weights), lower, upper, goal.window, table, ceilings))
 
 
 class Search:
@@ -52,6 +53,7 @@ class Search:
         self._tickets = itertools.count()  # of equal bounds, the earlier node goes first
         self._queued_bytes = 0
         self._visits = 0
+        self._widest_to_try = math.inf  # a gap, as a share of the objective
 
     def run(self, root: Node) -> None:
         self.dive(root)
@@ -89,7 +91,7 @@ class Search:
             return []
         node, relaxation = bounded
 
-        if node.listed.all() and enumerate_core(self._goal, relaxation, node.window, node.effort):
+        if node.listed.all() and self.enumerate(node, relaxation):
             return []
         return branch(self._goal, node, relaxation) or [self._with_more_effort(node, relaxation)]
 
@@ -105,7 +107,7 @@ class Search:
                 return None
             if len(cutoffs) == 1:
                 node = replace(node, bound=max(node.bound, cutoffs[0, self._goal.objective] - gap))
-            if not node.listed.any():
+            if (node.ceilings == UNLISTED).all():
                 return node, relaxation
             if not (fixed := node.fixed(relaxation, cutoffs)):
                 return None
@@ -144,18 +146,30 @@ class Search:
             point = relaxation.log_losses
             if moved < tuning.TANGENT_SETTLED * problem.risk(point):
                 break
-        enumerate_core(self._goal, relaxation, node.window, node.effort)
+        enumerate_core(self._goal, relaxation, node.window, tuning.DIVE_SHARE * node.effort)
 
     def list_within_gap(self, node: Node, relaxation: Relaxation) -> Bounded | None:
         """List the subsystems that the effort allows, and bound the node again. None if that closes it."""
         if node.listed.all() or (node.effort == 1 and not self._columns.may_list):
             return node, relaxation
-        lists, complete = self._columns.list_within(node, relaxation, self._gap(node, relaxation))
-        if not complete.any():
+        lists, ceilings = self._columns.list_within(node, relaxation, self._gap(node, relaxation))
+        if (ceilings == UNLISTED).all():
             return node, relaxation
-        if bounded := self.bound(node.with_lists(lists, complete)):
+        if bounded := self.bound(node.with_lists(lists, ceilings)):
             self.dive(bounded[0], bounded[1].log_losses)
         return bounded
+
+    def enumerate(self, node: Node, relaxation: Relaxation) -> bool:
+        """Whether the node's designs could be enumerated. It is not tried at a gap that has just proved too wide."""
+        cutoffs = self._goal.cutoffs(node.window)
+        width = relaxation.gap(cutoffs) / max(cutoffs[0, self._goal.objective], SMALLEST_RISK)
+        if node.effort == 1 and width > self._widest_to_try:
+            self._widest_to_try *= tuning.FORGETTING
+            return False
+        if enumerate_core(self._goal, relaxation, node.window, node.effort):
+            return True
+        self._widest_to_try = tuning.RETRY_SHARE * width
+        return False
 
     def _with_more_effort(self, node: Node, relaxation: Relaxation) -> Node:
         if not node.listed.all():  # a better incumbent narrows the gap, and needs more configurations to come from

@@ -13,35 +13,46 @@ LOCAL_EFFORT = 100_000_000  # for one neighbourhood
 # Pricing and listing
 PRICING_EFFORT = 8_000_000  # for each subsystem
 LISTING_EFFORT = 2_000_000
-WALK_OVERHEAD = 30_000
-PATIENCE = 2
-LISTING_GROWTH = 2
 EFFORT_GROWTH = 4  # after an attempt that ran out
 SHARE_OF_FAILURES = 1 / 8  # of the subsystems: after so many have run out, the rest are no easier
 NEAR_SHARE = 1 / 8  # of the gap: what is listed for the heuristic if the whole gap is too much
+
+# After a listing has run out
+PATIENCE = 2  # the next waits until the search has done this many times its work...
+LISTING_GROWTH = 2  # ...and then gets this many times its effort
+WALK_OVERHEAD = 30_000  # the work that starting a walk is worth
+NODE_OVERHEAD = 1_000_000  # and a round of the relaxation
+
+# Ceilings, each as a multiple of the subsystem's least value
+GAP_FOR_CEILING = 1.0  # a wider gap is listed only up to a ceiling...
+CEILING = 1.3  # ...where the cost alone has this value
+LOW_CEILING = 0.05  # it is raised once what lies above it may have a smaller reduced cost than this
 
 # Bounding a node again
 GAP_GROWTH = 1.05  # pricing that widens the gap by more calls for new multipliers
 BOX_SHRINKAGE = 0.7  # so does a box whose chord error falls below this share...
 ERROR_THAT_MATTERS = 0.02  # ...if that error was at least this share of the gap
-TRADE_OFFS = (0.25, 1.0, 4.0, 16.0, 64.0)  # the multipliers that are tried to narrow a box
+REACH_SHARES = (0.5, 0.15, 0.04, 0.01)  # the rates that `reach` tries, as the box's width per gap
 
 # The heuristic
 TANGENT_ROUNDS = 4
 TANGENT_SETTLED = 0.02  # the move, as a share of the risk, below which the point of tangency stays
+DIVE_SHARE = 0.25  # of the effort of an enumeration
 
-# The dynamic programme
+# Enumeration
 PROGRAMME_EFFORT = 15_000  # partial designs...
 STAGES_PER_EFFORT = 20  # ...and as many again for each so many stages
-BACKTRACK_EFFORT = 5_000_000
+BACKTRACK_EFFORT = 5_000_000  # partial designs, which are much cheaper there
 FIRST_CORE = 64  # the alternatives that it starts with
 CORE_GROWTH = 3
 TILTS = (0.97, 1.03, 0.9, 1.1, 0.7, 1.4, 0.3, 3.0)  # other multipliers that bound what the last stages can do
+RETRY_SHARE = 0.5  # of a gap at which it ran out: wider ones are not tried...
+FORGETTING = 1.05  # ...but the limit grows by this factor for each node that is passed over
 
 # Branching
 WIDEST_WINDOW = 2.0  # the ratio of risks along a stretch of the front that one relaxation may serve
 CHORD_SHARE = 0.1  # of the gap: a larger chord error splits the box
 JUMP_SHARE = 0.5  # of the gap: a larger step between a subsystem's mixed configurations splits its range
-SPLIT_QUANTILES = np.linspace(0.02, 0.98, 25)
-SPLIT_SHARES = (0, 0.5, 0.9)
+SPLIT_QUANTILES = np.linspace(0.02, 0.98, 25)  # of the chord error: the levels at which a cut is considered
+SPLIT_SHARES = (0, 0.5, 0.9)  # where it is, between the box's middle and the relaxation's point
 LONGEST_STEP = 1.5  # beyond this much more log loss, most of a level is lost already
