@@ -12,11 +12,12 @@ from decimal import MIN_EMIN, Context, Decimal, localcontext
 from enum import Enum, auto
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from rap.model.convolution import MAX_STEPS, Distribution, batches, capacity_step, convolve, convolve_in_floats
-from rap.model.quantities import multiples
-from rap.model.system import Counts, System
+from rap.model.quantities import grain, multiples
+from rap.model.system import Counts, Demand, System
 
 WORKING = Context(prec=60, Emin=MIN_EMIN)
 TRUSTED = Context(prec=45, Emin=MIN_EMIN)
@@ -45,6 +46,24 @@ class Evaluator:
 
     def unreliability(self, counts: Counts) -> Any:
         return self.weighted(self.by_level(counts))
+
+    def expected_shortfall(self, counts: Counts) -> Any:
+        """The integral over t of Pr(demand > t) * Pr(the weakest subsystem delivers at most t).
+
+        The second factor changes only at the totals that some subsystem can have.
+        """
+        finest = grain(self.steps)
+        strides = [int(step / finest) for step in self.steps]
+        distributions = [self.distribution(index, row) for index, row in enumerate(counts)]
+        totals = sorted({int(total) * stride for own, stride in zip(distributions, strides) for total in own.totals})
+        at_most: list = [0] * len(totals)
+        with localcontext(WORKING):
+            for own, stride in zip(distributions, strides):
+                self._tick()
+                short = own.below([total // stride + 1 for total in totals])
+                at_most = [so_far + (1 - so_far) * chance for so_far, chance in zip(at_most, short)]
+            excesses = [*_excesses(self.system.demand, [total * finest for total in totals]), Fraction(0)]
+            return sum(self._number(start - end) * chance for (start, end), chance in zip(pairwise(excesses), at_most))
 
     def error(self, counts: Counts) -> float:
         """By what fraction a design's figures may be off because of floating point. Mostly 0."""
@@ -108,6 +127,42 @@ class Evaluator:
                 self._known[index, row] = found, found.below(levels)
             self.work += len(found.totals) + len(levels)
         return self._known[index, row]
+
+
+class Referee:
+    """Compares a design's risk with a limit exactly, in the least precision that suffices.
+
+    With `by_shortfall`, the risk is the expected shortfall as a share of the mean demand.
+    """
+
+    def __init__(self, system: System, by_shortfall: bool, tick: Callable[[], None] = lambda: None) -> None:
+        self._evaluators = [Evaluator(system, precision, tick) for precision in Precision]
+        self._risk = Evaluator.expected_shortfall if by_shortfall else Evaluator.unreliability
+        self._whole = mean_demand(system.demand) if by_shortfall else 1
+
+    def excess(self, counts: Counts, limit: Fraction) -> Fraction:
+        """The risk less the limit. Its sign is exact."""
+        for evaluator in self._evaluators:
+            excess = Fraction(self._risk(evaluator, counts)) / self._whole - limit
+            if abs(excess) > limit * Fraction(max(evaluator.error(counts), 1e-45)):
+                break
+        return excess
+
+
+def mean_demand(demand: Demand) -> Fraction:
+    return _excesses(demand, [Fraction(0)])[0]
+
+
+def _excesses(demand: Demand, capacities: list[Fraction]) -> list[Fraction]:
+    """E[(demand - capacity)+], for rising capacities."""
+    levels, excesses = list(zip(demand.levels, demand.probabilities)), []
+    mass = moment = Fraction(0)
+    for capacity in reversed(capacities):
+        while levels and levels[-1][0] > capacity:
+            level, probability = levels.pop()
+            mass, moment = mass + probability, moment + probability * level
+        excesses.append(moment - mass * capacity)
+    return excesses[::-1]
 
 
 def as_decimal(value: Fraction) -> Decimal:
