@@ -19,13 +19,15 @@ from numpy import ndarray
 from rap.errors import InputError
 from rap.model import System
 from rap.model.convolution import MAX_STEPS
-from rap.model.quantities import multiples, quoted, steps
+from rap.model.quantities import grain, multiples, quoted, steps
 from rap.solvers.compiled import Floats, Ints
+from rap.solvers.shortfall import attainable_totals, continuous_tail
 
 # Tuning. Grouping pays for a few subsystems and many levels; with more subsystems, dominance is worth more.
 MOST_UNGROUPED_LEVELS = 200
 MOST_GROUPED_SUBSYSTEMS = 12
 GROUP_CUTS = np.geomspace(1, 1e-4, 128)  # how much of the demand lies above each cut
+MOST_TOTALS = 2_000  # that a shortfall target keeps as levels of their own
 
 
 class Exceedance(NamedTuple):
@@ -33,46 +35,88 @@ class Exceedance(NamedTuple):
 
     thresholds: Ints  # [level]: the least total that meets it, rising
     tails: Floats  # [level + 1]: Pr(demand > total) for the total just below each threshold; then 0
-    cuts: Floats  # [group + 1]: the tail at which each group begins, from 1 down to 0; empty if there are no groups
-    power: int  # N
+    densities: Floats  # [level + 1]: what each step further down adds to that; 0 unless the demand is continuous
+    cuts: Floats = np.empty(0)  # [group + 1]: the tail at which each group begins, from 1 down to 0; or no groups
+    power: int = 1  # N
 
     def at(self, totals: ndarray) -> ndarray:
         """Pr(demand > total)."""
-        return self.tails[self.thresholds.searchsorted(totals, "right")]
+        levels = self.thresholds.searchsorted(totals, "right")
+        return self.tails[levels] + self.densities[levels] * (self.thresholds.take(levels, mode="clip") - 1 - totals)
 
     def least_mean(self, reliability: float) -> float:
-        """The least mean capacity that can give a reliability, by Markov's inequality at each level."""
+        """The least mean capacity that can give a reliability."""
         levels, weights = self.thresholds.astype(float), -np.diff(self.tails)
+        if self.densities[0]:  # the tail is convex, so Jensen's inequality applies
+            return float((levels - 1)[self.tails[:-1] > 1 - reliability + 1e-9].max(initial=0))
         if levels[0] == 0:
             return 0.0
         above = np.append(np.cumsum((weights / levels)[:0:-1])[::-1], 0)
-        best = np.cumsum(weights) + levels * above  # for a mean equal to each level
+        best = np.cumsum(weights) + levels * above  # by Markov's inequality, for a mean equal to each level
         return float(np.interp(reliability * (1 - 1e-9), [0, *best], [0, *levels]))
 
 
-class Levels:
-    def __init__(self, system: System, capacity_steps: Sequence[Fraction], may_group: bool) -> None:
-        demand, subsystems = system.demand, len(system.subsystems)
-        for subsystem, step in zip(system.subsystems, capacity_steps):
-            if steps(demand.levels[-1], step) > MAX_STEPS:
-                raise InputError(
-                    f"the capacities of subsystem {quoted(subsystem.name)} go in steps of {float(step):.3g}, and the "
-                    f"demand is above the limit of {MAX_STEPS:.0e} such steps; round the capacities to fewer digits"
-                )
-        distinct = list(set(capacity_steps))
-        table = np.array([multiples(demand.levels, step) for step in distinct], dtype=np.int64)
-        firsts = np.flatnonzero(np.diff(table, prepend=-1).any(axis=0))
-        self.weights = np.add.reduceat(np.array(demand.probabilities, dtype=float), firsts)  # [level or group]
-        tails = np.append(np.cumsum(self.weights[::-1])[::-1], 0)
-        tails[0] = 1
+class Levels(NamedTuple):
+    weights: ndarray  # [level or group]: its probability
+    in_steps: dict[Fraction, Exceedance]  # for each step of capacity that a subsystem has
+    exact: bool = True  # whether log losses give the true risk
 
-        cuts = np.empty(0)
-        if may_group and subsystems == 1:
-            cuts = np.array([1.0, 0.0])
-        elif may_group and len(firsts) > MOST_UNGROUPED_LEVELS and subsystems <= MOST_GROUPED_SUBSYSTEMS:
-            at_levels = tails[np.searchsorted(-tails, -GROUP_CUTS)]
-            cuts = np.unique([1.0, *np.minimum(at_levels, 1), 0.0])[::-1].copy()
-        if len(cuts):
-            self.weights = -np.diff(cuts)
-        self.exact = not len(cuts) or subsystems == 1  # whether log losses give the true risk
-        self.in_steps = {step: Exceedance(row[firsts], tails, cuts, subsystems) for step, row in zip(distinct, table)}
+
+def reliability_levels(system: System, capacity_steps: Sequence[Fraction], may_group: bool) -> Levels:
+    """The demand's own levels."""
+    _check_steps(system, capacity_steps)
+    demand, subsystems = system.demand, len(system.subsystems)
+    thresholds = {step: np.array(multiples(demand.levels, step), dtype=np.int64) for step in set(capacity_steps)}
+    levels = _merged(np.array(demand.probabilities, dtype=float), thresholds)
+    many = len(levels.weights) > MOST_UNGROUPED_LEVELS and subsystems <= MOST_GROUPED_SUBSYSTEMS
+    if not (may_group and (many or subsystems == 1)):
+        return levels
+    tails = levels.in_steps[capacity_steps[0]].tails
+    return _grouped(levels.in_steps, tails[np.searchsorted(-tails, -GROUP_CUTS)], subsystems)
+
+
+def shortfall_levels(
+    system: System, capacity_steps: Sequence[Fraction], may_group: bool, max_units: int | None
+) -> Levels:
+    """Those of the continuous demand that `shortfall` defines: one above each attainable total, or else groups."""
+    _check_steps(system, capacity_steps)
+    demand, subsystems, finest = system.demand, len(system.subsystems), grain(capacity_steps)
+    top, distinct = steps(demand.levels[-1], finest), set(capacity_steps)
+    if subsystems > 1:
+        at_most = MOST_UNGROUPED_LEVELS if may_group and subsystems <= MOST_GROUPED_SUBSYSTEMS else MOST_TOTALS
+        totals = attainable_totals(system.subsystems, finest, top, max_units, at_most) if top <= MAX_STEPS else None
+        if totals is not None:
+            weights = -np.diff(Exceedance(*continuous_tail(demand, finest)).at(totals), append=0)
+            thresholds = {step: totals // min(int(step / finest), MAX_STEPS) + 1 for step in distinct}
+            return _merged(np.maximum(weights, 1e-20 * weights[-1]), thresholds)  # rounding may leave a weight at 0
+        if not may_group:
+            raise InputError(
+                f"for a shortfall target, the method rmodp needs a level for each capacity that a subsystem can have, "
+                f"and there are more than {MOST_TOTALS:,}; use the method bounded, or round the capacities"
+            )
+    return _grouped({step: Exceedance(*continuous_tail(demand, step)) for step in distinct}, GROUP_CUTS, subsystems)
+
+
+def _merged(weights: ndarray, thresholds: dict[Fraction, ndarray]) -> Levels:
+    """One level for all that have the same thresholds [level] in every step."""
+    firsts = np.flatnonzero(np.diff(list(thresholds.values()), prepend=-1).any(axis=0))
+    weights = np.add.reduceat(weights, firsts)
+    tails = np.append(np.cumsum(weights[::-1])[::-1], 0)
+    tails[0], densities = 1, np.zeros_like(tails)
+    return Levels(weights, {step: Exceedance(own[firsts], tails, densities) for step, own in thresholds.items()})
+
+
+def _grouped(in_steps: dict[Fraction, Exceedance], tails: ndarray, subsystems: int) -> Levels:
+    """Groups that are cut at the given tails. For one subsystem, a single group."""
+    cuts = np.unique([1.0, *np.minimum(tails if subsystems > 1 else [], 1), 0.0])[::-1].copy()
+    grouped = {step: own._replace(cuts=cuts, power=subsystems) for step, own in in_steps.items()}
+    return Levels(-np.diff(cuts), grouped, exact=subsystems == 1)
+
+
+def _check_steps(system: System, capacity_steps: Sequence[Fraction]) -> None:
+    for subsystem, step in zip(system.subsystems, capacity_steps):
+        if steps(system.demand.levels[-1], step) > MAX_STEPS:
+            raise InputError(
+                f"the capacities of subsystem {quoted(subsystem.name)} go in steps of {float(step):.3g}, and the "
+                f"demand is above the limit of {MAX_STEPS:.0e} such steps; round the capacities to fewer digits"
+            )

@@ -13,10 +13,10 @@ from rap.model import MAX_UNITS, Counts, Subsystem, System
 from rap.model.convolution import batches, capacity_step, convolve_in_floats
 from rap.model.notation import write_design
 from rap.model.quantities import grain
-from rap.model.reliability import WORKING, Evaluator, Precision, as_decimal
+from rap.model.reliability import WORKING, Referee, as_decimal
 from rap.solvers.catalogue import Catalogue
 from rap.solvers.configurations import risk
-from rap.solvers.levels import Levels
+from rap.solvers.levels import reliability_levels, shortfall_levels
 from rap.solvers.monitor import Monitor
 from rap.solvers.precision import ROUNDOFF
 
@@ -35,6 +35,7 @@ class Problem:
         monitor: Monitor,
         *,
         may_group: bool = False,
+        by_shortfall: bool = False,
     ) -> None:
         self.system, self.mixing, self.max_units, self.monitor = system, mixing, max_units, monitor
         self._exact_limits = dict(limits)
@@ -45,7 +46,10 @@ class Problem:
         self.limits = np.array([float(limits[name] // step) for name, step in resource_steps.items()])
 
         capacity_steps = [capacity_step(subsystem) for subsystem in system.subsystems]
-        self.levels = Levels(system, capacity_steps, may_group)
+        if by_shortfall:
+            self.levels = shortfall_levels(system, capacity_steps, may_group, max_units)
+        else:
+            self.levels = reliability_levels(system, capacity_steps, may_group)
         self.weights = self.levels.weights
         self.catalogues = []
         for subsystem, step in zip(system.subsystems, capacity_steps):
@@ -53,8 +57,8 @@ class Problem:
             demand = self.levels.in_steps[step]
             self.catalogues.append(Catalogue.of(subsystem, step, demand, self.cost_step, resource_steps))
         self.width = max(len(catalogue.positions) for catalogue in self.catalogues)
-        self._evaluators = [Evaluator(system, precision, monitor.check) for precision in Precision]
-        self._shortfalls = lru_cache(_REMEMBERED)(self._shortfall_steps)
+        self._referee = Referee(system, by_shortfall, monitor.check)
+        self._rises = lru_cache(_REMEMBERED)(self._rises_of_log_loss)
 
     @cached_property
     def _columns(self) -> list[list[int]]:
@@ -90,12 +94,12 @@ class Problem:
 
     def true_risk(self, design: ndarray) -> float:
         """A design's risk over all levels of demand, however they are grouped."""
-        steps = (self._shortfalls(index, tuple(counts)) for index, counts in enumerate(design.tolist()))
+        steps = (self._rises(index, tuple(counts)) for index, counts in enumerate(design.tolist()))
         tails, rises = map(np.concatenate, zip(*steps))
         order = np.argsort(-tails, kind="stable")
         return float(np.expm1(-np.cumsum(rises[order])) @ np.diff(tails[order], append=0))
 
-    def _shortfall_steps(self, index: int, counts: tuple[int, ...]) -> tuple[ndarray, ndarray]:
+    def _rises_of_log_loss(self, index: int, counts: tuple[int, ...]) -> tuple[ndarray, ndarray]:
         """Where a configuration's log loss rises, as tails of the demand, and by how much."""
         catalogue = self.catalogues[index]
         with localcontext(WORKING):
@@ -122,13 +126,8 @@ class Problem:
         return np.array([float(s.cost(row) / self.cost_step) for s, row in subsystems])
 
     def risk_at_most(self, design: ndarray, limit: Fraction) -> bool:
-        """Settle a near-tie, in the least precision that suffices."""
-        counts = self.counts(design)
-        for evaluator in self._evaluators:
-            found = Fraction(evaluator.unreliability(counts))
-            if abs(found - limit) > limit * Fraction(max(evaluator.error(counts), 1e-45)):
-                break
-        return found <= limit
+        """Settle a near-tie exactly."""
+        return self._referee.excess(self.counts(design), limit) <= 0
 
     def affordable(self, design: ndarray, budget: Fraction | None = None) -> bool:
         """Check the budget and the limits in exact arithmetic."""

@@ -109,7 +109,9 @@ def _tail(demand: Exceedance, total: int, level: int) -> tuple[int, float]:
         stride = 1
         while level + stride <= len(thresholds) and thresholds[level + stride - 1] <= total:
             level, stride = level + stride, 2 * stride
-    return level, demand.tails[level]
+    if level == len(thresholds):
+        return level, 0.0
+    return level, demand.tails[level] + demand.densities[level] * (thresholds[level] - 1 - total)
 
 
 @helper

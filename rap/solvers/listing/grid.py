@@ -37,7 +37,7 @@ def grid_of(catalogue: Catalogue) -> Grid:
     spacing = max(int(fine_enough), -(-top // (MOST_POINTS - 1)), 1)
     points = np.arange(-(-top // spacing) + 1) * spacing
     if len(demand.cuts):
-        tails = demand.at(points)
+        tails = np.minimum(demand.at(points), 1)
         first_unmet = np.searchsorted(-demand.cuts, -tails)
         partly = np.maximum(first_unmet - 1, 0)
         share_unmet = (tails - demand.cuts[first_unmet]) / -np.diff(demand.cuts)[partly] / demand.power
