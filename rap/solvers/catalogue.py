@@ -1,16 +1,17 @@
 """One subsystem's versions, as the arrays that its configurations are listed from."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy import ndarray
 
-from rap.model import MAX_UNITS, Subsystem
+from rap.model import MAX_UNITS, Subsystem, Version
 from rap.model.quantities import multiples
 from rap.solvers.compiled import Floats, Floats2D, Ints
 from rap.solvers.levels import Exceedance
@@ -21,14 +22,15 @@ UNLIMITED = 10**9  # units
 
 
 class Units(NamedTuple):
-    """The versions that are worth buying, the most mean capacity for the money first."""
+    """The versions that are worth having, the most mean capacity for the money first."""
 
     capacities: Ints  # [state]: those of all versions end to end, in steps
     probabilities: Floats  # [state]
     offsets: Ints  # [version + 1]: where each one's states begin
     prices: Floats2D  # [version, tier]: the cost of one unit in each discount tier
-    tiers: Ints  # [tier]: the count at which it begins
+    tiers: Ints  # [tier]: the units bought at which it begins
     resources: Floats2D  # [version, resource]
+    existing: Ints  # [version]: the units that cost nothing
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +42,8 @@ class Catalogue:
     units: Units
     means: ndarray  # [version]: its mean capacity
     fewest: ndarray  # [version]: the units that every configuration has
-    most: ndarray  # [version]: the count beyond which it adds neither capacity nor discount
+    most: ndarray  # [version]: the count beyond which more is not allowed, or not needed
+    limited: ndarray  # [version]: whether more is not allowed
 
     @classmethod
     def of(
@@ -50,6 +53,7 @@ class Catalogue:
         demand: Exceedance,
         cost_step: Fraction,
         resource_steps: dict[str, Fraction],
+        mixing: bool,
     ) -> "Catalogue":
         versions, top = subsystem.versions, int(demand.thresholds[-1])
         states = [_in_steps(version.states, step, top) for version in versions]
@@ -60,11 +64,19 @@ class Catalogue:
         uses = [multiples((dict(v.resources)[name] for v in versions), s) for name, s in resource_steps.items()]
         resources = [[column[index] for column in uses] for index in range(len(versions))]
 
-        kept = list(range(len(versions)))
+        limits = _limits(versions, mixing)
+        most = [
+            min(max(_saturating_count(own, top), version.existing + max(tiers), version.fewest), limit)
+            for version, own, limit in zip(versions, states, limits)
+        ]
         # Swapping one version for another merges their counts, which a surcharge on large counts would punish.
         if all(later <= earlier for earlier, later in pairwise(tiers.values())):
-            kept = _undominated([[price[0], *use] for price, use in zip(prices, resources)], means, states)
+            for index in _dominated([[price[0], *use] for price, use in zip(prices, resources)], means, states, limits):
+                if not _must_be_bought(versions[index]):  # or else more of it may earn a discount on those
+                    most[index] = versions[index].existing
+        kept = [index for index in range(len(versions)) if most[index]]
         kept.sort(key=lambda index: prices[index][0] / (means[index] or 1e-300))
+        kept.sort(key=lambda index: most[index] == versions[index].fewest)  # those that leave no choice go last
 
         units = Units(
             capacities=np.array([size for index in kept for size, _ in states[index]], dtype=np.int64),
@@ -73,10 +85,46 @@ class Catalogue:
             prices=np.array([prices[index] for index in kept], dtype=float),
             tiers=np.array(list(tiers), dtype=np.int64),
             resources=np.array([resources[index] for index in kept], dtype=float),
+            existing=np.array([versions[index].existing for index in kept], dtype=np.int64),
         )
-        most = np.array([max(_saturating_count(states[index], top), *tiers) for index in kept], dtype=np.int64)
-        kept_means = np.array([means[index] for index in kept])
-        return cls(subsystem, kept, step, demand, units, kept_means, np.zeros_like(most), most)
+        return cls(
+            subsystem,
+            kept,
+            step,
+            demand,
+            units,
+            means=np.array([means[index] for index in kept]),
+            fewest=np.array([versions[index].fewest for index in kept], dtype=np.int64),
+            most=np.array([most[index] for index in kept], dtype=np.int64),
+            limited=np.array([most[index] == limits[index] < UNLIMITED for index in kept]),
+        )
+
+    @cached_property
+    def least_amounts(self) -> list[float]:
+        """[amount]: what no configuration can go below."""
+        units = self.units
+        if self.fewest.any():
+            return [(self.fewest - units.existing) @ units.prices.min(axis=1), *(self.fewest @ units.resources)]
+        return [(units.prices * units.tiers).min(), *units.resources.min(axis=0)]
+
+    def least_cost(self, mean: float) -> float:
+        """What no configuration with this mean capacity can cost less than."""
+        units = self.units
+        offers = zip(units.prices.tolist(), self.means.tolist(), (self.most > units.existing).tolist())
+        rate = min((min(prices) / own for prices, own, is_sold in offers if own and is_sold), default=0)
+        return max(self.least_amounts[0], (mean * (1 - 1e-9) - units.existing @ self.means) * rate)
+
+
+def _must_be_bought(version: Version) -> bool:
+    return version.min_count > version.existing
+
+
+def _limits(versions: Sequence[Version], mixing: bool) -> list[int]:
+    """The most units of each version. Without mixing, one that must be bought rules out buying any other."""
+    limits = [UNLIMITED if version.max_count is None else min(version.max_count, UNLIMITED) for version in versions]
+    if mixing or not any(map(_must_be_bought, versions)):
+        return limits
+    return [limit if _must_be_bought(version) else version.existing for version, limit in zip(versions, limits)]
 
 
 def _in_steps(states: Sequence[tuple[Fraction, Fraction]], step: Fraction, top: int) -> States:
@@ -91,14 +139,18 @@ def _saturating_count(states: States, top: int) -> int:
     return min(-(-top // lowest), UNLIMITED) if lowest else UNLIMITED if highest else 1
 
 
-def _undominated(amounts: list[list[int]], means: list[float], states: list[States]) -> list[int]:
-    """Drop each version for which another uses no more of anything and is as likely to reach every capacity."""
-    kept: list[int] = []
+def _dominated(amounts: list[list[int]], means: list[float], states: list[States], limits: list[int]) -> Iterator[int]:
+    """The versions for which another uses no more of anything, and is as likely to reach every capacity.
+
+    That other must have no limit on its count, or there might be none left to swap in.
+    """
+    unlimited: list[int] = []
     for index in sorted(range(len(amounts)), key=lambda index: (amounts[index], -means[index])):
-        rivals = (k for k in kept if means[k] >= means[index] and all(map(int.__le__, amounts[k], amounts[index])))
-        if not any(_no_weaker(states[rival], states[index]) for rival in rivals):
-            kept.append(index)
-    return kept
+        rivals = (k for k in unlimited if means[k] >= means[index] and all(map(int.__le__, amounts[k], amounts[index])))
+        if any(_no_weaker(states[rival], states[index]) for rival in rivals):
+            yield index
+        elif limits[index] == UNLIMITED:
+            unlimited.append(index)
 
 
 def _no_weaker(first: States, second: States) -> bool:

@@ -55,7 +55,7 @@ class Problem:
         for subsystem, step in zip(system.subsystems, capacity_steps):
             monitor.check()
             demand = self.levels.in_steps[step]
-            self.catalogues.append(Catalogue.of(subsystem, step, demand, self.cost_step, resource_steps))
+            self.catalogues.append(Catalogue.of(subsystem, step, demand, self.cost_step, resource_steps, mixing))
         self.width = max(len(catalogue.positions) for catalogue in self.catalogues)
         self._referee = Referee(system, by_shortfall, monitor.check)
         self._rises = lru_cache(_REMEMBERED)(self._rises_of_log_loss)
@@ -69,8 +69,7 @@ class Problem:
     @cached_property
     def least_amounts(self) -> ndarray:
         """[subsystem, amount]: what no configuration can go below."""
-        all_units = (catalogue.units for catalogue in self.catalogues)
-        return np.array([[(units.prices * units.tiers).min(), *units.resources.min(axis=0)] for units in all_units])
+        return np.array([catalogue.least_amounts for catalogue in self.catalogues])
 
     @cached_property
     def greatest_cost(self) -> float:
@@ -82,11 +81,8 @@ class Problem:
 
     def cost_floor(self, reliability: float) -> float:
         """A quick bound on the cost of a target, from Pr(capacity >= level) <= mean capacity / level."""
-        floor, needed = 0.0, {step: demand.least_mean(reliability) for step, demand in self.levels.in_steps.items()}
-        for catalogue, least in zip(self.catalogues, self.least_amounts[:, 0].tolist()):
-            offers = zip(catalogue.units.prices.tolist(), catalogue.means.tolist())
-            rate = min((min(prices) / mean for prices, mean in offers if mean), default=0)
-            floor += max(least, needed[catalogue.step] * rate * (1 - 1e-9))
+        needed = {step: demand.least_mean(reliability) for step, demand in self.levels.in_steps.items()}
+        floor = sum(catalogue.least_cost(needed[catalogue.step]) for catalogue in self.catalogues)
         return float(np.floor(floor * (1 - ROUNDOFF)))
 
     def risk(self, log_losses: ndarray) -> ndarray:

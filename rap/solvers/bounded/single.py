@@ -1,6 +1,6 @@
 """A system of one subsystem, such as a fleet of generators. The walk alone solves it.
 
-1. Find the best design of one version.
+1. Find the best design that adds one version.
 2. Improve it by local search: keep all but a few units of each version, and walk through the ways to go on.
 3. Walk with a cutoff well below the incumbent's, and then with ever nearer ones. Each walk proves a bound.
 
@@ -15,11 +15,12 @@ from numpy import ndarray
 from rap.solvers.bounded import tuning
 from rap.solvers.configurations import Designs
 from rap.solvers.goals import COST, RISK, Goal
-from rap.solvers.listing import Lister, Wanted
+from rap.solvers.listing import Lister, Wanted, sold_out
 
 
 def solve_single(goal: Goal) -> None:
-    _walk(goal, unmixed=True)
+    for fewest in (None, *sold_out(goal.problem, 0)):
+        _walk(goal, unmixed=True, fewest=fewest)
     _search_locally(goal)
     for share in tuning.COST_SHARES if goal.objective == COST else tuning.RISK_SHARES:
         if goal.design is not None:
@@ -31,9 +32,9 @@ def solve_single(goal: Goal) -> None:
     goal.prove(math.inf)
 
 
-def _walk(goal: Goal, ceiling: float = math.inf, *, unmixed: bool = False) -> Lister:
+def _walk(goal: Goal, ceiling: float = math.inf, *, unmixed: bool = False, fewest: ndarray | None = None) -> Lister:
     """Offer the goal every improving design whose objective is at most `ceiling`."""
-    lister = _lister(goal, ceiling, unmixed=unmixed)
+    lister = _lister(goal, ceiling, unmixed=unmixed, fewest=fewest)
     while not lister.ended:
         if _offer_next(goal, lister, ceiling) and lister.work > tuning.LOCAL_EFFORT and not unmixed:
             _search_locally(goal)

@@ -7,11 +7,13 @@ import math
 from collections import deque
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 from numpy import ndarray
 
+from rap.model import MAX_UNITS
 from rap.solvers.configurations import Configurations
 from rap.solvers.listing.lister import Lister, Wanted
 from rap.solvers.problem import Problem
@@ -54,5 +56,23 @@ def list_each(problem: Problem, wanted: Mapping[int, Wanted], efforts: ndarray) 
 def unmixed_configurations(problem: Problem, enough: float) -> Configurations:
     """Each version alone, in rising numbers until its risk is small enough: a cheap source of first designs."""
     subsystems, anything = len(problem.catalogues), np.full(1 + len(problem.limits), math.inf)
-    wanted = dict.fromkeys(range(subsystems), Wanted(-anything, anything, math.inf, enough=enough, unmixed=True))
-    return Configurations.joined(found for *_, found in list_each(problem, wanted, np.full(subsystems, math.inf)))
+    wanted = Wanted(-anything, anything, math.inf, enough=enough, unmixed=True)
+    listed = list_each(problem, dict.fromkeys(range(subsystems), wanted), np.full(subsystems, math.inf))
+    tables = [found for *_, found in listed]
+    for index in range(subsystems):
+        tables += [Lister(problem, index, replace(wanted, fewest=counts)).run() for counts in sold_out(problem, index)]
+    return Configurations.joined(tables)
+
+
+def sold_out(problem: Problem, index: int) -> Iterator[ndarray]:
+    """Counts [version] with all that is allowed of the best version, then of the two best, and so on.
+
+    Where counts are limited, no single version may be enough, so first designs also build on these.
+    """
+    catalogue = problem.catalogues[index]
+    counts = catalogue.fewest.copy()
+    for version in np.flatnonzero(catalogue.most > counts):
+        counts[version] = catalogue.most[version]
+        if not (problem.mixing and catalogue.limited[version]) or counts.sum() > (problem.max_units or MAX_UNITS):
+            return
+        yield counts.copy()

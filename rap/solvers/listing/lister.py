@@ -98,7 +98,7 @@ class Lister:
         """Raise `BeyondLimit` if the walk has ended without seeing everything wanted."""
         if self._ended and not self.complete:
             subsystem = self._catalogue.subsystem
-            free = [version.name for version in subsystem.versions if not version.cost]
+            free = [version.name for version in subsystem.versions if version.is_sold and not version.cost]
             units = f"units of version {quoted(free[0])}, which is free" if free else "units"
             advice = "cap the number" if free else "check that capacities and demand are in the same unit, or cap it"
             raise BeyondLimit(

@@ -73,12 +73,19 @@ class Rows(NamedTuple):
 
 
 @helper
-def _price(units: Units, version: int, count: int) -> float:
-    """The cost of so many units of a version, after any discount."""
+def _price(units: Units, version: int, bought: int) -> float:
+    """The cost of buying so many units of a version, after any discount."""
     tier = len(units.tiers) - 1
-    while tier > 0 and count < units.tiers[tier]:
+    while tier > 0 and bought < units.tiers[tier]:
         tier -= 1
-    return count * units.prices[version, tier]
+    return bought * units.prices[version, tier]
+
+
+@helper
+def _bought(units: Units, scope: Scope, path: Path, depth: int) -> int:
+    """How many units of a frame's version the configuration on the path buys."""
+    version = path.frames[depth, VERSION]
+    return scope.fewest[version] - units.existing[version] + path.frames[depth, COUNT]
 
 
 @helper
@@ -105,8 +112,10 @@ def _begin(units: Units, grid: Grid, scope: Scope, rates: Rates, path: Path) -> 
             usage[column] = units.resources[version, column - 2]
         for column in range(1, columns - 1):
             usage[PRICE] += scope.amount_prices[column - 1] * usage[column]
-        for column in range(columns):
-            path.used[0, column] += scope.fewest[version] * usage[column]
+            counted = scope.fewest[version] - (units.existing[version] if column == 1 else 0)
+            path.used[0, column] += counted * usage[column]
+            path.used[0, PRICE] += counted * usage[column] * scope.amount_prices[column - 1]
+        path.used[0, columns - 1] += scope.fewest[version]
         rates.spare[version] = scope.most[version] - scope.fewest[version]
         first, end = units.offsets[version], units.offsets[version + 1]
         for _ in range(scope.fewest[version]):
@@ -150,8 +159,7 @@ def _use(rates: Rates, path: Path, depth: int, count: int) -> None:
 @helper
 def _add_surcharge(units: Units, scope: Scope, rates: Rates, path: Path, depth: int) -> None:
     """Raise a frame's cost to the price that its own count earns."""
-    version = path.frames[depth, VERSION]
-    bought = scope.fewest[version] + path.frames[depth, COUNT]
+    version, bought = path.frames[depth, VERSION], _bought(units, scope, path, depth)
     surcharge = _price(units, version, bought) - bought * rates.usage[version, 1]
     path.used[depth, 1] += surcharge
     path.used[depth, PRICE] += surcharge * scope.amount_prices[0]
@@ -205,7 +213,7 @@ def _write(units: Units, demand: Exceedance, scope: Scope, sieve: Sieve, path: P
         counts[frames[index, VERSION]] += frames[index, COUNT]
     amounts[0] = 0.0
     for version in range(len(scope.fewest)):
-        amounts[0] += _price(units, version, counts[version])
+        amounts[0] += _price(units, version, counts[version] - units.existing[version])
     for amount in range(1, len(amounts)):
         amounts[amount] = path.used[depth, 1 + amount]
 
@@ -322,6 +330,6 @@ def walk(
         if depth == 0 or (scope.mixing and (risk > sieve.enough or discounted_root)):
             cursor[DEPTH] += 1
             _open(path, depth + 1, version + 1 if depth else 0)
-        elif risk <= sieve.enough and scope.fewest[version] + path.frames[depth, COUNT] >= units.tiers[-1]:
+        elif risk <= sieve.enough and _bought(units, scope, path, depth) >= units.tiers[-1]:
             _open(path, depth, version + 1)
     return PAUSED

@@ -10,6 +10,7 @@ import math
 import numpy as np
 from numpy import ndarray
 
+from rap.solvers.catalogue import UNLIMITED, Catalogue
 from rap.solvers.configurations import Configurations, Designs
 from rap.solvers.goals import Goal
 from rap.solvers.listing import Lister, Wanted
@@ -26,10 +27,9 @@ class Menus:
         self.risk_cap = risk_cap
         self._placeholder_loss = 0.0 if goal.dominance.strict else _NEGLIGIBLE * risk_cap
         cheapest = problem.least_amounts[:, 0]
-        dearest_units = [catalogue.units.prices.max() for catalogue in problem.catalogues]
         self._dearest = np.minimum(
             np.floor(cost_cap * (1 + ROUNDOFF)) - cheapest.sum() + cheapest,
-            [(problem.max_units or math.inf) * price if price else 0 for price in dearest_units],
+            [_greatest_cost(catalogue, problem.max_units) for catalogue in problem.catalogues],
         )
         ceilings = cheapest if goal.design is None else problem.subsystem_costs(goal.design)
         self._ceilings = np.minimum(ceilings, self._dearest)
@@ -79,6 +79,13 @@ class Menus:
             np.array([self._placeholder_loss]),
         )
         return Configurations.joined([real, placeholder])
+
+
+def _greatest_cost(catalogue: Catalogue, max_units: int | None) -> float:
+    """What no configuration can cost more than."""
+    price = catalogue.units.prices.max()
+    stock = (catalogue.most - catalogue.units.existing).sum() if catalogue.most.max() < UNLIMITED else math.inf
+    return min(max_units or math.inf, stock) * price if price else 0
 
 
 def uses_placeholder(counts: ndarray) -> ndarray:

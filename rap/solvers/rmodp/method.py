@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
 
 import numpy as np
 from numpy import ndarray
@@ -57,9 +58,9 @@ def _most_reliable(goal: MostReliable, partition: Partition) -> None:
         rows = np.flatnonzero(goal.within(designs, goal.cost_cap, goal.budget))
         return rows[staircase(scaled_costs[rows], designs.risks[rows])[-1:]]
 
-    if goal.design is None:  # the heuristic ends at the cheapest design of all
-        return
-    menus = Menus(goal, goal.cost_cap, goal.risk * (1 + TIE))
+    if goal.design is None:  # at most the very cheapest designs fit, and rounding up could lose those too
+        partition = Partition(goal.problem, Fraction(0))
+    menus = Menus(goal, goal.cost_cap, min(goal.risk, 1) * (1 + TIE))
     upper_bound = float(goal.budget / goal.problem.cost_step // partition.width)
     _offer(goal, *_answer(goal, menus, partition.up, upper_bound, best_affordable))
     if partition.is_exact:
