@@ -41,7 +41,8 @@ class Prices(NamedTuple):
 class Wanted:
     """The configurations that have amounts in a range, a risk within a cap, and a value below `best + gap`.
 
-    `best` falls as the walk finds lower values. Units are no longer added once the risk is `enough`.
+    In pricing the gap is at most 0, and `best` falls as the walk finds lower values. In a listing it stays, since
+    the node's gap was measured from it. Units are no longer added once the risk is `enough`.
     """
 
     lower: ndarray  # [amount]

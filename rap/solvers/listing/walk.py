@@ -48,7 +48,7 @@ class Sieve(NamedTuple):
     lower: Floats  # [amount]
     upper: Floats
     risk_cap: float
-    best: Floats  # one number: the least value so far, which falls as the walk finds less
+    best: Floats  # one number: a value, which falls as the walk finds less unless the gap is above 0
     gap: float  # a value must be below best + gap
     enough: float  # no units are added to a configuration with this little risk
 
@@ -224,7 +224,8 @@ def _write(units: Units, demand: Exceedance, scope: Scope, sieve: Sieve, path: P
     for level in range(len(log_losses)):
         value += scope.risk_price * scope.slopes[level] * log_losses[level]
     if wanted and value < sieve.best[0] + sieve.gap:
-        sieve.best[0] = min(sieve.best[0], value)
+        if sieve.gap <= 0:
+            sieve.best[0] = value
         path.cursor[FOUND] += 1
     return risk
 
