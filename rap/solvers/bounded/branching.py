@@ -40,7 +40,9 @@ def _split_box(node: Node, relaxation: Relaxation, gap: float, risk_cap: float) 
     risk_price = max(relaxation.multipliers[RISK], gap / max(risk_cap, SMALLEST_RISK))
     for point in [relaxation.log_losses, node.box.middle] if node.listed.all() else [relaxation.log_losses]:
         if risk_price * node.box.errors(point).sum() > tuning.CHORD_SHARE * gap:
-            return [replace(node, box=half) for half in node.box.split(point)]
+            lower, upper = node.box.split(point)
+            if (lower.high < node.box.high).any() and (upper.low > node.box.low).any():  # so that splitting ends
+                return [replace(node, box=lower), replace(node, box=upper)]
     return []
 
 

@@ -74,7 +74,7 @@ class Search:
             return []
         if cutoffs[0, RISK] > tuning.WIDEST_WINDOW * cutoffs[-1, RISK]:
             self.dive(node)
-            return split_window(self._goal, node)
+            return split_window(self._goal, node) if len(self._goal.cutoffs(node.window)) > 1 else [node]
 
         if not (bounded := self.bound(node)):
             return []
