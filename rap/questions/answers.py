@@ -9,6 +9,7 @@ from rap.questions.explanations import unaffordable, unreachable
 from rap.questions.fronts import front_columns
 from rap.questions.options import Options
 from rap.questions.searches import Outcome, Searches
+from rap.questions.targets import Target, reliability_target
 from rap.results import Solution, Status
 from rap.results.evaluation import summary
 from rap.solvers.goals import MostReliable
@@ -21,15 +22,16 @@ class Answers:
         self._options, self._monitor = options, monitor
         self._searches = Searches(options, monitor)
 
-    def least_cost(self, target: Fraction) -> Solution:
-        goal, stop = outcome = self._searches.meet(target)
+    def least_cost(self, target: Target) -> Solution:
+        searches = Searches(replace(self._options, by_shortfall=target.by_shortfall), self._monitor)
+        goal, stop = outcome = searches.meet(target.reliability)
         if goal.design is None:
-            raise unreachable(self._searches, target)
+            raise unreachable(searches, target)
         bound = float(int(goal.bound) * goal.problem.cost_step)
         solution = self._solution(outcome, bound, optimal=goal.bound >= goal.cost)
-        # The design is proven to meet the target, even if rounding down says otherwise.
-        solution = replace(solution, reliability=max(solution.reliability, complement(1 - target)))
-        subject = f"design with a reliability of at least {plain(target)}{self._options.restrictions}"
+        if not target.by_shortfall:  # the design is proven to meet the target, even if rounding down says otherwise
+            solution = replace(solution, reliability=max(solution.reliability, complement(1 - target.reliability)))
+        subject = f"design with {target.condition}{self._options.restrictions}"
         if solution.status == "optimal":
             return replace(solution, bound=solution.cost, proof=f"Proven optimal: no {subject} costs less.")
         excess = plain(round(solution.cost - bound, 10))
@@ -56,7 +58,7 @@ class Answers:
         """The cost, reliability and design of each point, and the status of the whole."""
         first = self._searches.meet(lowest)
         if first.goal.design is None:
-            raise unreachable(self._searches, lowest)
+            raise unreachable(self._searches, reliability_target(lowest))
         goal, stop = self._searches.front(first, highest)
         columns = front_columns(self._options.system, goal, lowest, highest)
         return columns, "stopped" if stop else "within_epsilon" if self._options.epsilon else "optimal"

@@ -3,29 +3,32 @@
 from fractions import Fraction
 
 from rap.errors import InfeasibleError, InputError, StoppedError
-from rap.model import MAX_UNITS, System
+from rap.model import MAX_UNITS, Counts, Subsystem, System
 from rap.model.quantities import plain, quoted
+from rap.questions.extremes import is_capped, without_capacity
 from rap.questions.options import Options
-from rap.questions.searches import Searches, without_capacity
-from rap.results.display import reliability_text
+from rap.questions.searches import Searches
+from rap.questions.targets import Target
 from rap.results.evaluation import evaluate
 
 _SECONDS = 3.0  # for the search that finds the closest design
+_NAMED = 5  # versions in a message
 
 
-def unreachable(searches: Searches, target: Fraction) -> Exception:
+def unreachable(searches: Searches, target: Target) -> Exception:
     options = searches.options
-    system, capped = options.system, options.max_units or options.limits
-    opening = f"no design{options.restrictions} reaches a reliability of {plain(target)}"
+    system, capped = options.system, is_capped(options)
+    opening = f"no design{options.restrictions} reaches {target.name}"
     if name := without_capacity(system):
         return InfeasibleError(f"{opening}: subsystem {quoted(name)} has no version with any capacity")
-    if target == 1 and (name := without_capacity(system, certainly=True)):
+    if target.reliability == 1 and (name := without_capacity(system, certainly=True)):
         opening += f", since every version of subsystem {quoted(name)} can fail completely"
         if not capped:
-            return InfeasibleError(f"{opening}. Any target below 1 can be reached with enough units")
+            others = "below 1" if target.rises else "above 0"
+            return InfeasibleError(f"{opening}. Any target {others} can be reached with enough units")
     elif not capped:
         return InputError(
-            f"a reliability of {plain(target)} takes more than the limit of {MAX_UNITS:,} units in a subsystem; "
+            f"{target.name} takes more than the limit of {MAX_UNITS:,} units in a subsystem; "
             "check that capacities and demand are in the same unit, or describe several units as one version"
         )
     elif not options.max_units and _limits_admit_too_many(options):
@@ -38,17 +41,29 @@ def unreachable(searches: Searches, target: Fraction) -> Exception:
         return InfeasibleError(opening)
     if goal.design is None:
         return unaffordable(searches, ample_budget)
-    closest = evaluate(system, goal.problem.text(goal.design))
+    counts, closest = goal.problem.counts(goal.design), evaluate(system, goal.problem.text(goal.design))
     weakest = max(closest.subsystems, key=lambda risk: risk.unreliability)
-    remedies = [f"raise the limit on {name}" for name in options.limits]
-    remedies += ["allow more units"] if options.max_units else []
+    best = f"The {'most' if target.rises else 'least'} that {'was found' if stop else 'can be reached'}"
     return InfeasibleError(
-        f"{opening}. The most that {'was found' if stop else 'can be reached'} is "
-        f"{reliability_text(closest.reliability, closest.unreliability)}, at a cost of {plain(closest.cost)}. The "
-        f"weakest subsystem is then {quoted(weakest.subsystem)}, with an unreliability of "
-        f"{weakest.unreliability:.4g}. Lower the target, or {' or '.join(remedies)}",
+        f"{opening}. {best} is {target.reached(closest)}, at a cost of {plain(closest.cost)}. The weakest subsystem "
+        f"is then {quoted(weakest.subsystem)}, with an unreliability of {weakest.unreliability:.4g}. "
+        f"{_remedies(options, target, counts, weakest.subsystem)}",
         closest,
     )
+
+
+def _remedies(options: Options, target: Target, closest: Counts, weakest: str) -> str:
+    """The limits that hold back the closest design. Those on counts are named for its weakest subsystem."""
+    remedies = [f"raise the limit on {name}" for name in options.limits]
+    subsystem, row = next(pair for pair in zip(options.system.subsystems, closest) if pair[0].name == weakest)
+    if full := [version for version, count in zip(subsystem.versions, row) if count == version.max_count]:
+        named = [version for version in full if version.is_sold] or full
+        names = ", ".join(f"{quoted(version.name)} (now {version.max_count})" for version in named[:_NAMED])
+        remedies.append(f"raise the max_count of {names}{' or another version' if len(named) > _NAMED else ''}")
+        remedies += [] if options.mixing else ["allow mixing"]
+    if options.max_units and (sum(row) == options.max_units or not remedies):
+        remedies.append("allow more units (max_units, --max-units)")
+    return ", or ".join([f"{'Lower' if target.rises else 'Raise'} the target", *remedies])
 
 
 def unaffordable(searches: Searches, budget: Fraction) -> InfeasibleError:
@@ -61,7 +76,7 @@ def unaffordable(searches: Searches, budget: Fraction) -> InfeasibleError:
     if goal.design is None:
         needs = (f"{name} {plain(_least_use(options.system, name))}" for name in options.limits)
         return InfeasibleError(
-            f"no design{options.restrictions} exists at any cost: with one unit in each subsystem, the "
+            f"no design{options.restrictions} exists at any cost: with the fewest units in each subsystem, the "
             f"least that can be reached is {' or '.join(needs)}. Raise the limit"
         )
     closest = evaluate(options.system, goal.problem.text(goal.design))
@@ -79,4 +94,10 @@ def _limits_admit_too_many(options: Options) -> bool:
 
 
 def _least_use(system: System, resource: str) -> Fraction:
-    return sum((min(dict(v.resources)[resource] for v in s.versions) for s in system.subsystems), Fraction(0))
+    def least(subsystem: Subsystem) -> Fraction:
+        uses = {version: dict(version.resources)[resource] for version in subsystem.versions if version.max_count != 0}
+        if any(version.fewest for version in uses):
+            return sum((version.fewest * use for version, use in uses.items()), Fraction(0))
+        return min(uses.values())
+
+    return sum(map(least, system.subsystems), Fraction(0))

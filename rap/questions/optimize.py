@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING
 from rap.errors import InputError
 from rap.model import System
 from rap.model.quantities import Number, exact, plain, probability
+from rap.model.system import checked
 from rap.questions.asking import ask
 from rap.questions.options import MEMORY_LIMIT, check_options
+from rap.questions.targets import read_target
 from rap.results import Solution
 
 if TYPE_CHECKING:
@@ -23,8 +25,10 @@ STOPPED_FRONT = "the search was stopped, so the front is not proven complete or 
 
 def minimize_cost(
     system: System,
-    reliability: Number,
+    reliability: Number | None = None,
     *,
+    hours_short: Number | None = None,
+    shortfall: Number | None = None,
     mixing: bool = True,
     epsilon: Number = 0,
     max_units: int | None = None,
@@ -33,20 +37,24 @@ def minimize_cost(
     memory_limit: float = MEMORY_LIMIT,
     method: str = "bounded",
 ) -> Solution:
-    """Find the cheapest design that meets a reliability target.
+    """Find the cheapest design that meets a target. Give exactly one of the three kinds.
 
     Parameters
     ----------
     system
         The system, as from `load`.
     reliability
-        The target, from 0 to 1.
+        The least probability of meeting the demand, from 0 to 1.
+    hours_short
+        The most hours a year in which the demand is not met: a reliability of ``1 - hours_short / 8760``.
+    shortfall
+        The most expected shortfall, in the unit of the capacities. That is a year's unserved energy over 8760.
     mixing
-        Whether a subsystem may hold more than one version.
+        Whether a subsystem may buy more than one version.
     epsilon
         The cost by which the design may exceed the optimum. 0 is exact.
     max_units
-        The most units that a subsystem may hold.
+        The most units that a subsystem may hold, existing ones included.
     limits
         The most of each resource that the whole design may use, such as ``{"weight": 191}``.
     time_limit
@@ -67,7 +75,7 @@ def minimize_cost(
     KeyboardInterrupt
         On Ctrl-C. Its attribute ``best`` is what a time limit would have returned, or None if there is no design yet.
     """
-    target = probability(reliability, "the reliability target")
+    target = read_target(checked(system), reliability, hours_short, shortfall)
     options = check_options(system, mixing, epsilon, max_units, limits, time_limit, memory_limit, method)
     return ask(options, lambda answers: answers.least_cost(target))
 

@@ -24,6 +24,7 @@ class Options:
     time_limit: float
     memory_limit: float
     method: str
+    by_shortfall: bool = False  # whether risk is the expected shortfall, as a share of the mean demand
 
     @property
     def restrictions(self) -> str:

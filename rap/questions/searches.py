@@ -6,7 +6,8 @@ from fractions import Fraction
 from typing import NamedTuple, Self
 
 from rap.errors import InputError, StoppedError
-from rap.model import Subsystem, System, Version
+from rap.model import System
+from rap.questions.extremes import check_counts, idle_share, is_capped, out_of_reach, without_capacity, worst_case
 from rap.questions.options import Options
 from rap.solvers import bounded, rmodp
 from rap.solvers.goals import Front, Goal, LeastCost, MostReliable
@@ -31,10 +32,10 @@ class Searches:
         """Search for the cheapest design that meets a target."""
         system = self.options.system
         if 0 < 1 - target < SMALLEST_RISK:
-            raise InputError(f"a target must be 1, or at least {SMALLEST_RISK:g} below it")
-        problem = problem or self.problem(_worst_case(system) if target == 1 else system)
+            raise InputError(f"a target must be 1, or at least {SMALLEST_RISK:g} below it, as a reliability")
+        problem = problem or self.problem(worst_case(system) if target == 1 else system)
         goal = LeastCost(problem, target, self.options.epsilon)
-        if without_capacity(system, certainly=target == 1) and target > _idle_share(system):
+        if out_of_reach(self.options, target):
             return Outcome(goal, None)
         stop = self._run(goal)
         if not stop and goal.reopen_near_misses():
@@ -45,7 +46,7 @@ class Searches:
         """Search for the most reliable design within a budget."""
         system = self.options.system
         # Risk is minimised in relative terms, which cannot reach 0. So look for a certain design first.
-        if not without_capacity(system, certainly=True) or _idle_share(system) == 1:
+        if not without_capacity(system, certainly=True) or idle_share(system) == 1:
             with suppress(InputError, StoppedError):
                 exactly = replace(self, options=replace(self.options, epsilon=Fraction(0)))
                 certain, stop = exactly.meet(Fraction(1), problem)
@@ -60,7 +61,7 @@ class Searches:
         try:
             last = self.meet(highest, problem)
             if last.goal.design is None:
-                if highest == 1 and not (options.max_units or options.limits):
+                if highest == 1 and not is_capped(options):
                     raise InputError("no design has a reliability of 1, so the front never ends; lower `highest`")
                 last = self.spend(problem.ample_budget + options.epsilon, problem)
         except StoppedError as error:
@@ -69,9 +70,18 @@ class Searches:
         return goal, first.stop or last.stop or self._run(goal)
 
     def problem(self, system: System) -> Problem:
-        options, may_group = self.options, self.options.method == "bounded"
+        options = self.options
+        check_counts(options)
         try:
-            return Problem(system, options.mixing, options.max_units, options.limits, self.monitor, may_group=may_group)
+            return Problem(
+                system,
+                options.mixing,
+                options.max_units,
+                options.limits,
+                self.monitor,
+                may_group=options.method == "bounded",
+                by_shortfall=options.by_shortfall,
+            )
         except Stop as stop:
             raise _no_design(stop) from None
 
@@ -92,28 +102,7 @@ class Searches:
         return None
 
 
-def without_capacity(system: System, *, certainly: bool = False) -> str | None:
-    """The name of a subsystem that can deliver nothing, or nothing for certain."""
-    state = 0 if certainly else -1
-    return next((s.name for s in system.subsystems if not any(v.states[state][0] for v in s.versions)), None)
-
-
 def _no_design(stop: Stop) -> Exception:
     if isinstance(stop, BeyondLimit):
         return InputError(stop.advice)
     return StoppedError(f"{stop} ended the search before it found any design")
-
-
-def _worst_case(system: System) -> System:
-    """Every unit in its lowest state. A design has a reliability of 1 exactly if it does so here."""
-
-    def worst(version: Version) -> Version:
-        return Version(version.name, version.cost, {version.states[0][0]: 1}, version.resources)
-
-    subsystems = [Subsystem(s.name, map(worst, s.versions), s.discounts) for s in system.subsystems]
-    return System(subsystems, system.demand, system.name)
-
-
-def _idle_share(system: System) -> Fraction:
-    """The probability that there is no demand."""
-    return Fraction(0) if system.demand.levels[0] else system.demand.probabilities[0]

@@ -14,6 +14,7 @@ from rap.model import System
 from rap.model.quantities import exact, listed, probability
 from rap.questions.asking import ask
 from rap.questions.options import check_options
+from rap.questions.targets import reliability_target
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -129,8 +130,9 @@ def _solve(case: _Case, on_executor: bool = False) -> dict[str, Any]:
     row = {"system": case.system.name, "mixing": case.mixing}
     row |= {"target": float(case.target), "epsilon": float(case.epsilon)}
     options = check_options(case.system, case.mixing, case.epsilon, **case.options)
+    target = reliability_target(case.target)
     try:
-        solution = ask(options, lambda answers: answers.least_cost(case.target), quiet=True, on_executor=on_executor)
+        solution = ask(options, lambda answers: answers.least_cost(target), quiet=True, on_executor=on_executor)
     except (InfeasibleError, StoppedError, InputError) as error:
         status = next(status for kind, status in _FAILURES.items() if isinstance(error, kind))
         return row | {"status": status, "message": str(error)}

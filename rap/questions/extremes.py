@@ -1,0 +1,82 @@
+"""What a system's best and worst cases settle without a search."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from rap.errors import InfeasibleError, InputError
+from rap.model import MAX_UNITS, Subsystem, System
+from rap.model.quantities import quoted
+from rap.model.reliability import Referee
+from rap.questions.options import Options
+
+
+def check_counts(options: Options) -> None:
+    """Refuse options that contradict the units which every design must have."""
+    for subsystem in options.system.subsystems:
+        where, fewest = f"subsystem {quoted(subsystem.name)}", sum(version.fewest for version in subsystem.versions)
+        if options.max_units and fewest > options.max_units:
+            raise InfeasibleError(
+                f"no design exists: existing and min_count give {where} at least {fewest:,} units, and max_units "
+                f"(--max-units) is {options.max_units:,}. It counts existing units too; raise it"
+            )
+        forced = [quoted(version.name) for version in subsystem.versions if version.min_count > version.existing]
+        if len(forced) > 1 and not options.mixing:
+            raise InfeasibleError(
+                f"no design exists without mixing: min_count makes {where} buy both {forced[0]} and {forced[1]}. "
+                "Allow mixing, or lower a min_count"
+            )
+
+
+def out_of_reach(options: Options, target: Fraction) -> bool:
+    """Whether it is plain that no design meets a target. A search might only add units for ever."""
+    system = options.system
+    if target <= (0 if options.by_shortfall else idle_share(system)):
+        return False
+    if without_capacity(system, certainly=target == 1):
+        return True
+    limited = [subsystem for subsystem in system.subsystems if is_limited(subsystem)]
+    others = [subsystem for subsystem in system.subsystems if not is_limited(subsystem)]
+    if not (limited and others):
+        return False
+    # The best case: every unit that is allowed in the limited subsystems, and the others never short.
+    fullest = tuple(tuple(version.max_count or 0 for version in subsystem.versions) for subsystem in limited)
+    try:
+        excess = Referee(System(limited, system.demand), options.by_shortfall).excess(fullest, 1 - target)
+    except InputError:  # too many distinct capacities
+        return False
+    return excess > 0 or (excess == 0 and bool(without_capacity(System(others, system.demand), certainly=True)))
+
+
+def is_limited(subsystem: Subsystem) -> bool:
+    """Whether the versions' max_count puts an end to its capacity."""
+    counts = [version.max_count for version in subsystem.versions if version.states[-1][0]]
+    return None not in counts and sum(filter(None, counts)) <= MAX_UNITS
+
+
+def is_capped(options: Options) -> bool:
+    """Whether anything but money limits a design."""
+    return bool(options.max_units or options.limits) or any(map(is_limited, options.system.subsystems))
+
+
+def without_capacity(system: System, *, certainly: bool = False) -> str | None:
+    """The name of a subsystem that can deliver nothing, or nothing for certain."""
+    state = 0 if certainly else -1
+    for subsystem in system.subsystems:
+        if not any(version.states[state][0] for version in subsystem.versions if version.max_count != 0):
+            return subsystem.name
+    return None
+
+
+def worst_case(system: System) -> System:
+    """Every unit in its lowest state. A design has a reliability of 1 exactly if it does so here."""
+
+    def worst(subsystem: Subsystem) -> Subsystem:
+        versions = (replace(version, states=((version.states[0][0], Fraction(1)),)) for version in subsystem.versions)
+        return replace(subsystem, versions=tuple(versions))
+
+    return System(map(worst, system.subsystems), system.demand, system.name)
+
+
+def idle_share(system: System) -> Fraction:
+    """The probability that there is no demand."""
+    return Fraction(0) if system.demand.levels[0] else system.demand.probabilities[0]
