@@ -1,5 +1,6 @@
 """Brute force in rational arithmetic. It shares no code with `rap` beyond the model's classes."""
 
+import dataclasses
 import itertools
 import math
 import random
@@ -31,8 +32,9 @@ def configuration(system, subsystem, counts):
     """Cost, weight, and the probability of meeting each level."""
     cost = weight = 0
     for version, count in zip(subsystem.versions, counts):
-        factors = [1] + [factor for units, factor in subsystem.discounts if count >= units]
-        cost += version.cost * count * factors[-1]
+        bought = count - version.existing
+        factors = [1] + [factor for units, factor in subsystem.discounts if bought >= units]
+        cost += version.cost * bought * factors[-1]
         weight += dict(version.resources).get("weight", 0) * count
     chances = distribution(subsystem, counts)
     return cost, weight, [sum(p for total, p in chances.items() if total >= level) for level in system.demand.levels]
@@ -44,22 +46,46 @@ def point(system, parts):
     return Point(sum(costs), reliability, sum(weights))
 
 
-def point_of(system, result):
+def counts_of(system, result):
     counts = {(unit.subsystem, unit.version): unit.count for unit in result.units}
-    rows = [[counts.get((s.name, v.name), 0) for v in s.versions] for s in system.subsystems]
-    return point(system, [configuration(system, s, row) for s, row in zip(system.subsystems, rows)])
+    return tuple(tuple(counts.get((s.name, v.name), 0) for v in s.versions) for s in system.subsystems)
+
+
+def point_of(system, result):
+    rows = zip(system.subsystems, counts_of(system, result))
+    return point(system, [configuration(system, subsystem, row) for subsystem, row in rows])
+
+
+def allowed_counts(subsystem, max_units, mixing):
+    versions = subsystem.versions
+    tops = [max_units if version.max_count is None else version.max_count for version in versions]
+    ranges = [range(max(version.existing, version.min_count), top + 1) for version, top in zip(versions, tops)]
+    return [
+        counts
+        for counts in itertools.product(*ranges)
+        if 1 <= sum(counts) <= (max_units or math.inf)
+        and (mixing or sum(count > version.existing for version, count in zip(versions, counts)) <= 1)
+    ]
 
 
 def every_design(system, max_units, mixing):
     options = [
-        [
-            configuration(system, subsystem, counts)
-            for counts in itertools.product(range(max_units + 1), repeat=len(subsystem.versions))
-            if 1 <= sum(counts) <= max_units and (mixing or max(counts) == sum(counts))
-        ]
+        [configuration(system, subsystem, counts) for counts in allowed_counts(subsystem, max_units, mixing)]
         for subsystem in system.subsystems
     ]
     return [point(system, parts) for parts in itertools.product(*options)]
+
+
+def expected_shortfall(system, distributions):
+    """From the definition: the mean of demand less the weakest subsystem's capacity, where that is positive."""
+    weakest = {math.inf: Fraction(1)}
+    for chances in distributions:
+        following = defaultdict(Fraction)
+        for (least, p), (total, q) in itertools.product(weakest.items(), chances.items()):
+            following[min(least, total)] += p * q
+        weakest = following
+    levels = list(zip(system.demand.levels, system.demand.probabilities))
+    return sum(p * q * (level - total) for total, p in weakest.items() for level, q in levels if level > total)
 
 
 def random_system(seed, subsystems=3, versions=3):
@@ -81,3 +107,31 @@ def random_system(seed, subsystems=3, versions=3):
 
     demand = [(Fraction(draw.randint(0, 14), 10), draw.randint(1, 20)) for _ in range(draw.randint(1, 5))]
     return rap.System([subsystem(f"s{i}") for i in range(draw.randint(1, subsystems))], demand)
+
+
+def random_plant(seed, subsystems=3, versions=3, *, all_limited=False):
+    """Likewise, with existing units and limits on counts. Some capacities have many digits, and some are poor buys."""
+    draw = random.Random(-seed)
+
+    def version(plain, first):
+        existing = draw.choice([0, 0, 1, 1, 2])
+        min_count = draw.choice([0, 0, 0, 0, 1, existing + 1])
+        most = max(existing, min_count) + draw.randint(first, 2)
+        scale = draw.choice([1, 1, 1, Fraction(draw.randint(9000, 11000), 10000)])
+        return dataclasses.replace(
+            plain,
+            states=[(capacity * scale, chance) for capacity, chance in plain.states],
+            existing=existing,
+            min_count=min_count,
+            max_count=most if all_limited or draw.random() < 0.5 else None,
+        )
+
+    def subsystem(plain):
+        own = list(plain.versions)
+        if len(own) > 1 and draw.random() < 0.4:
+            own[1] = dataclasses.replace(own[0], name=own[1].name, cost=own[0].cost + 1)
+        return rap.Subsystem(plain.name, [version(v, index == 0) for index, v in enumerate(own)], plain.discounts)
+
+    system = random_system(seed, subsystems, versions)
+    demand = [(level * Fraction(3, 2), p) for level, p in zip(system.demand.levels, system.demand.probabilities)]
+    return rap.System(map(subsystem, system.subsystems), demand)

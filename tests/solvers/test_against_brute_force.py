@@ -1,6 +1,8 @@
 """Both solvers against every design of small random systems, in rational arithmetic."""
 
 import functools
+import itertools
+import math
 import os
 import random
 from fractions import Fraction
@@ -8,7 +10,16 @@ from fractions import Fraction
 import pytest
 
 import rap
-from tests.oracle import every_design, point_of, random_system
+from tests.oracle import (
+    allowed_counts,
+    counts_of,
+    distribution,
+    every_design,
+    expected_shortfall,
+    point_of,
+    random_plant,
+    random_system,
+)
 
 SEEDS = range(int(os.environ.get("RAP_TEST_SEEDS", "30")))
 CAP = 3
@@ -16,12 +27,17 @@ HAIR = Fraction(1, 10**25)
 ROUNDING = Fraction(1, 10**11)
 
 pytestmark = [pytest.mark.parametrize("mixing", [True, False]), pytest.mark.parametrize("seed", SEEDS)]
+both_kinds = pytest.mark.parametrize("kind", ["new", "existing"])
 
 
 @functools.lru_cache(maxsize=4)
-def designs(seed, mixing):
-    system = random_system(seed)
-    return system, every_design(system, CAP, mixing)
+def designs(seed, mixing, kind):
+    """A system, a cap on units, and every design. Each third plant has no cap, but a limit on every version."""
+    if kind == "new":
+        system, cap = random_system(seed), CAP
+    else:
+        system, cap = random_plant(seed, all_limited=seed % 3 == 0), CAP + 2 if seed % 3 else None
+    return system, cap, every_design(system, cap, mixing)
 
 
 def front_of(points):
@@ -36,9 +52,9 @@ def check_least_cost(system, points, target, epsilon=0, **options):
     costs = [point.cost for point in points if point.reliability >= target]
     if not costs:
         with pytest.raises(rap.InfeasibleError):
-            rap.minimize_cost(system, target, epsilon=epsilon, max_units=CAP, **options)
+            rap.minimize_cost(system, target, epsilon=epsilon, **options)
         return
-    solution = rap.minimize_cost(system, target, epsilon=epsilon, max_units=CAP, **options)
+    solution = rap.minimize_cost(system, target, epsilon=epsilon, **options)
     found = point_of(system, solution)
     assert found in points
     assert found.reliability >= target
@@ -51,9 +67,9 @@ def check_least_cost(system, points, target, epsilon=0, **options):
 def check_most_reliable(system, points, budget, epsilon=0, **options):
     if not any(point.cost <= budget for point in points):
         with pytest.raises(rap.InfeasibleError):
-            rap.maximize_reliability(system, budget, epsilon=epsilon, max_units=CAP, **options)
+            rap.maximize_reliability(system, budget, epsilon=epsilon, **options)
         return
-    solution = rap.maximize_reliability(system, budget, epsilon=epsilon, max_units=CAP, **options)
+    solution = rap.maximize_reliability(system, budget, epsilon=epsilon, **options)
     found = point_of(system, solution)
     best = max(point.reliability for point in points if point.cost <= budget)
     promised = max((point.reliability for point in points if point.cost <= budget - epsilon), default=0)
@@ -67,7 +83,7 @@ def check_most_reliable(system, points, budget, epsilon=0, **options):
 def check_front(system, points, lowest, highest, epsilon=0, **options):
     exact = [point for point in front_of(points) if point.reliability >= lowest]
     exact = [point for point, before in zip(exact, [None, *exact]) if not before or before.reliability < highest]
-    front = rap.frontier(system, lowest, highest, epsilon=epsilon, max_units=CAP, **options)
+    front = rap.frontier(system, lowest, highest, epsilon=epsilon, **options)
     if not epsilon:
         assert list(front.cost) == [float(point.cost) for point in exact]
         assert list(front.reliability) == pytest.approx([float(point.reliability) for point in exact], abs=1e-12)
@@ -77,16 +93,21 @@ def check_front(system, points, lowest, highest, epsilon=0, **options):
 
 
 @pytest.mark.parametrize("method", ["bounded", "rmodp"])
-def test_solvers(seed, mixing, method):
-    system, points = designs(seed, mixing)
-    draw, options = random.Random(seed), {"mixing": mixing, "method": method}
+@both_kinds
+def test_solvers(seed, mixing, method, kind):
+    system, cap, points = designs(seed, mixing, kind)
+    draw, options = random.Random(seed), {"mixing": mixing, "method": method, "max_units": cap}
+    if not points:
+        check_least_cost(system, points, 0, **options)
+        check_most_reliable(system, points, 1000, **options)
+        return
     efficient = draw.choice(front_of(points))
     epsilon = Fraction(draw.choice([3, 20, 70, 400]), 100)
     met_exactly, just_missed = efficient.reliability, min(efficient.reliability + HAIR, 1)
     for target in (met_exactly, just_missed, Fraction(draw.randint(0, 100), 100), 1):
         check_least_cost(system, points, target, **options)
         check_least_cost(system, points, target, epsilon, **options)
-    for budget in (efficient.cost, efficient.cost - HAIR, Fraction(draw.randint(0, 300), 10)):
+    for budget in (efficient.cost, max(efficient.cost - HAIR, 0), Fraction(draw.randint(0, 300), 10)):
         check_most_reliable(system, points, budget, **options)
         check_most_reliable(system, points, budget, epsilon, **options)
     lowest = efficient.reliability * Fraction(draw.randint(0, 10), 10)
@@ -96,15 +117,55 @@ def test_solvers(seed, mixing, method):
 
 
 @pytest.mark.parametrize("settings", ["usual", "starved", "grouped"], indirect=True)
-def test_weight_limits(seed, mixing, settings):
-    system, points = designs(seed, mixing)
+@both_kinds
+def test_weight_limits(seed, mixing, settings, kind):
+    system, cap, points = designs(seed, mixing, kind)
     draw = random.Random(seed)
-    for limit in (draw.choice(points).weight, draw.randint(0, 20), 1000):
+    for limit in (draw.choice(points).weight, draw.randint(0, 20), 1000) if points else ():
         light = [point for point in points if point.weight <= limit]
-        options = {"mixing": mixing, "limits": {"weight": limit}}
+        options = {"mixing": mixing, "limits": {"weight": limit}, "max_units": cap}
         efficient = draw.choice(front_of(light or points))
         check_least_cost(system, light, efficient.reliability, **options)
         check_least_cost(system, light, Fraction(draw.randint(0, 100), 100), **options)
         check_most_reliable(system, light, efficient.cost + Fraction(draw.randint(0, 5), 10), **options)
         if light:
             check_front(system, light, efficient.reliability / 2, Fraction(1), **options)
+
+
+@functools.lru_cache(maxsize=4)
+def shortfalls(seed, mixing, kind):
+    """The expected shortfall of each of `designs`, by its counts."""
+    system, cap, _ = designs(seed, mixing, kind)
+    options = [{row: distribution(s, row) for row in allowed_counts(s, cap, mixing)} for s in system.subsystems]
+    return {rows: expected_shortfall(system, map(dict.get, options, rows)) for rows in itertools.product(*options)}
+
+
+@pytest.mark.parametrize(
+    ("method", "settings"),
+    [("bounded", "usual"), ("bounded", "starved"), ("bounded", "grouped"), ("rmodp", "usual")],
+    indirect=["settings"],
+)
+@both_kinds
+def test_hours_short_and_shortfall(seed, mixing, method, settings, kind):
+    system, cap, points = designs(seed, mixing, kind)
+    draw, options = random.Random(seed), {"mixing": mixing, "method": method, "max_units": cap}
+    if points and method == "bounded" and seed % 2:
+        options["limits"] = {"weight": draw.choice(points).weight}
+    heaviest = options.get("limits", {}).get("weight", math.inf)
+    rows = [
+        (counts, point.cost, {"hours_short": 8760 * (1 - point.reliability), "shortfall": shortfall})
+        for (counts, shortfall), point in zip(shortfalls(seed, mixing, kind).items(), points)
+        if point.weight <= heaviest
+    ]
+    for name in ("hours_short", "shortfall") if rows else ():
+        rival = draw.choice(rows)[2][name]
+        met_exactly = min((cost, figures[name]) for _, cost, figures in rows if figures[name] <= rival)[1]
+        for target in (met_exactly, max(met_exactly - HAIR, 0), Fraction(draw.randint(0, 100), 100) * rival, 0, 8760):
+            costs = {counts: cost for counts, cost, figures in rows if figures[name] <= target}
+            if not costs:
+                with pytest.raises(rap.InfeasibleError):
+                    rap.minimize_cost(system, **{name: target}, **options)
+                continue
+            solution = rap.minimize_cost(system, **{name: target}, **options)
+            assert (solution.status, solution.cost) == ("optimal", float(min(costs.values())))
+            assert costs[counts_of(system, solution)] == min(costs.values())
