@@ -28,6 +28,8 @@ def parser() -> argparse.ArgumentParser:
     solve = command("solve", "find the cheapest design for a target, or the most reliable for a budget")
     goal = solve.add_mutually_exclusive_group(required=True)
     goal.add_argument("--reliability", metavar="R", help="the target, from 0 to 1")
+    goal.add_argument("--hours-short", metavar="H", help="the target, as the most hours short in a year")
+    goal.add_argument("--shortfall", metavar="S", help="the target, as the most demand unserved on average")
     goal.add_argument("--budget", metavar="C", help="the most that the design may cost")
     _add_system(solve)
     _add_search(solve)

@@ -12,6 +12,7 @@ import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -30,6 +31,7 @@ from rap.results.display import visible
 if TYPE_CHECKING:
     import pandas as pd
 
+_TARGETS = ("reliability", "hours_short", "shortfall")
 _SEARCH_OPTIONS = ("epsilon", "max_units", "time_limit", "memory_limit", "method")
 _READING_OPTIONS = ("combine", "where", "peak", "decimal", "encoding")
 _PLOT_FORMATS = (".png", ".svg", ".pdf")
@@ -72,7 +74,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _solve(arguments: Namespace) -> None:
     if arguments.budget is None:
-        solution = _search(arguments, rap.minimize_cost, arguments.reliability)
+        solution = _search(arguments, partial(rap.minimize_cost, **{key: getattr(arguments, key) for key in _TARGETS}))
     else:
         solution = _search(arguments, rap.maximize_reliability, arguments.budget)
     print_result(solution, arguments.json)

@@ -12,6 +12,7 @@ from rap.questions.searches import Outcome, Searches
 from rap.questions.targets import Target, reliability_target
 from rap.results import Solution, Status
 from rap.results.evaluation import summary
+from rap.results.records import Detail
 from rap.solvers.goals import MostReliable
 from rap.solvers.monitor import Monitor
 from rap.solvers.precision import NOISE
@@ -28,9 +29,12 @@ class Answers:
         if goal.design is None:
             raise unreachable(searches, target)
         bound = float(int(goal.bound) * goal.problem.cost_step)
-        solution = self._solution(outcome, bound, optimal=goal.bound >= goal.cost)
+        detail = Detail.BRIEF if target.kind == "reliability" else Detail.FIGURES
+        solution = self._solution(outcome, bound, optimal=goal.bound >= goal.cost, bundled=detail)
         if not target.by_shortfall:  # the design is proven to meet the target, even if rounding down says otherwise
             solution = replace(solution, reliability=max(solution.reliability, complement(1 - target.reliability)))
+        elif (solution.expected_shortfall or 0) > float(target.figure):  # or rounding up
+            solution = replace(solution, expected_shortfall=float(target.figure))
         subject = f"design with {target.condition}{self._options.restrictions}"
         if solution.status == "optimal":
             return replace(solution, bound=solution.cost, proof=f"Proven optimal: no {subject} costs less.")
@@ -63,11 +67,11 @@ class Answers:
         columns = front_columns(self._options.system, goal, lowest, highest)
         return columns, "stopped" if stop else "within_epsilon" if self._options.epsilon else "optimal"
 
-    def _solution(self, outcome: Outcome, bound: float, *, optimal: bool) -> Solution:
+    def _solution(self, outcome: Outcome, bound: float, *, optimal: bool, bundled: Detail = Detail.BRIEF) -> Solution:
         goal, monitor = outcome.goal, self._monitor
         assert goal.design is not None
         return Solution(
-            **summary(Evaluator(self._options.system), goal.problem.counts(goal.design)),
+            **summary(Evaluator(self._options.system), goal.problem.counts(goal.design), bundled),
             status="optimal" if optimal else "stopped" if outcome.stop else "within_epsilon",
             bound=bound,
             proof="",

@@ -5,12 +5,10 @@ from typing import Literal, NamedTuple
 
 from rap.errors import InputError
 from rap.model import System
-from rap.model.quantities import Number, exact, plain, probability
+from rap.model.quantities import HOURS_IN_A_YEAR, Number, exact, plain, probability
 from rap.model.reliability import mean_demand
 from rap.results import Evaluation
 from rap.results.display import reliability_text
-
-HOURS_A_YEAR = 8760
 
 _PHRASES = {
     "reliability": "a reliability of {}",
@@ -46,7 +44,7 @@ class Target(NamedTuple):
         """A design's own figure of this kind."""
         if self.kind == "reliability":
             return reliability_text(design.reliability, design.unreliability)
-        figure = design.expected_shortfall if self.kind == "shortfall" else design.unreliability * HOURS_A_YEAR
+        figure = design.expected_shortfall if self.kind == "shortfall" else design.hours_short
         return self._phrase(f"{figure:.6g}")
 
     def _phrase(self, figure: str) -> str:
@@ -71,9 +69,9 @@ def read_target(
 
 
 def _hours_target(hours: Fraction) -> Target:
-    if hours > HOURS_A_YEAR:
-        raise InputError(f"the hours short must not be above the {HOURS_A_YEAR:,} of a year, but are {plain(hours)}")
-    return Target("hours_short", hours, 1 - hours / HOURS_A_YEAR)
+    if hours > HOURS_IN_A_YEAR:
+        raise InputError(f"the hours short must not be above the {HOURS_IN_A_YEAR:,} of a year, but are {plain(hours)}")
+    return Target("hours_short", hours, 1 - hours / HOURS_IN_A_YEAR)
 
 
 def _shortfall_target(shortfall: Fraction, mean: Fraction) -> Target:

@@ -45,7 +45,7 @@ def evaluate(system: System, design: str | None = None) -> Evaluation:
     )
 
 
-def summary(evaluator: Evaluator, counts: Counts, bundled: Detail = Detail.BRIEF) -> dict[str, Any]:
+def summary(evaluator: Evaluator, counts: Counts, bundled: Detail) -> dict[str, Any]:
     """The fields that solutions and evaluations have in common. `bundled` is what to print for a bundled system."""
     system, unreliability = evaluator.system, TRUSTED.plus(evaluator.unreliability(counts))
     bill = [

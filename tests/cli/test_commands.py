@@ -26,6 +26,29 @@ def test_json_is_the_librarys_dict(run):
     assert json.loads(out) == rap.evaluate(rap.load("fyffe"), best.design).to_dict()
 
 
+@pytest.mark.parametrize(("target", "most"), [("hours_short", 100), ("shortfall", 0.5)])
+def test_targets_in_hours_and_in_shortfall(run, target, most):
+    command = ("solve", "toy", f"--{target.replace('_', '-')}", most)
+    best = rap.minimize_cost(rap.load("toy"), **{target: most})
+    assert json.loads(run(*command, "--json")[1]) == best.to_dict()
+    assert best.hours_short <= most if target == "hours_short" else best.expected_shortfall <= most
+    assert best.expected_shortfall == pytest.approx(rap.evaluate(rap.load("toy"), best.design).expected_shortfall)
+    for text in (run(*command)[1], str(best)):
+        assert f"Hours short         {best.hours_short:.7g} a year" in text
+        assert f"Expected shortfall  {best.expected_shortfall:.6g}" in text
+    assert run(*command, "--reliability", 0.9)[0] == 2
+
+
+def test_a_plant_that_exists(run, tmp_path):
+    (tmp_path / "plant.csv").write_text("subsystem,version,cost,capacity,probability,existing\ns,a,7,1,0.9,2", "utf-8")
+    plant = (tmp_path / "plant.csv", "--demand", 1)
+    assert json.loads(run("evaluate", *plant, "--json")[1])["hours_short"] == 87.6
+    assert "buy nothing" in run("solve", *plant, "--hours-short", 87.6)[1]
+    _, out, _ = run("solve", *plant, "--hours-short", 87.5)
+    assert "s          a               2    1      3     7" in out
+    assert "buy nothing" not in out
+
+
 def test_evaluate_names_the_worst_subsystem_and_level(run):
     _, out, _ = run("evaluate", "toy", "--design", "S(3) F(2)")
     assert "Subsystem Filters falls short most often" in out
@@ -38,6 +61,8 @@ def test_evaluate_names_the_worst_subsystem_and_level(run):
         ("solve toy --reliability 0.999 --max-units 1", 1, "The most that can be reached"),
         ("solve toy --reliability 1.5", 2, "between 0 and 1"),
         ("solve toy --reliability 0.9 --epsilon -1e-3", 2, "must not be negative"),
+        ("solve toy --shortfall -1", 2, "must not be negative"),
+        ("evaluate toy", 2, "no existing units"),
         ("solve toy --budget lots", 2, "must be a number"),
         ("solve toy --budget 9 --limit weight", 2, "NAME=VALUE"),
         ("solve nowhere --budget 9", 2, "the bundled ones are"),

@@ -113,3 +113,10 @@ def test_a_bundled_system_prints_no_reading_unless_its_demand_was_changed():
     assert str(rap.evaluate(rap.load("toy"), "S(2) F(2)")).startswith("Subsystem")
     assert str(rap.minimize_cost(rap.load("toy", peak=50), 0.9)).startswith("Demand")
     assert str(rap.minimize_cost(rap.load("toy", 50), 0.9)).startswith("Demand")
+
+
+@pytest.mark.parametrize("units", range(1, 7))
+def test_a_shortfall_that_is_met_exactly_is_not_reported_above_its_target(single, units):
+    target = float(f"3e-{units + 1}")
+    best = rap.minimize_cost(single((1, {0.3: 0.9}), demand=0.3), shortfall=target)
+    assert (best.cost, best.expected_shortfall <= target) == (units, True)
