@@ -24,14 +24,19 @@ def csv_bytes(rows: Rows) -> bytes:
 
 
 def check_writable(path: Path) -> None:
-    if path.is_dir() or not path.parent.is_dir():
-        cause = "it is a folder" if path.is_dir() else f"the folder {path.parent} does not exist"
-        raise InputError(f"cannot write {path}: {cause}")
+    try:
+        if path.is_dir() or not path.parent.is_dir():
+            cause = "it is a folder" if path.is_dir() else f"the folder {path.parent} does not exist"
+            raise InputError(f"cannot write {path}: {cause}")
+        _draft(path).touch()
+        _draft(path).unlink()
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
 def replace_files(contents: Mapping[Path, bytes]) -> None:
     """Write each file beside its place, and move them in only when all are written."""
-    drafts = {path: path.with_name(f".{path.name}.{os.getpid()}.draft") for path in contents}
+    drafts = {path: _draft(path) for path in contents}
     try:
         for path, draft in drafts.items():
             draft.write_bytes(contents[path])
@@ -42,6 +47,10 @@ def replace_files(contents: Mapping[Path, bytes]) -> None:
     finally:
         for draft in drafts.values():
             draft.unlink(missing_ok=True)
+
+
+def _draft(path: Path) -> Path:
+    return path.with_name(f".{path.name}.{os.getpid()}.draft")
 
 
 def _inert(cell: object) -> object:
