@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 
-from matplotlib import font_manager
+from matplotlib import font_manager, rcParams
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
 
@@ -20,6 +20,8 @@ def make_legible(texts: Sequence[Text]) -> None:
     if not lacking:
         return
     families, missing = _fallbacks(set().union(*lacking.values()))
+    if rcParams["svg.fonttype"] == "none":  # the text stays text, and the viewer may have fonts that we lack
+        missing = set()
     bold = {font.name for font in font_manager.fontManager.ttflist if font.weight == _BOLD}
     for text in lacking:
         if not bold.issuperset(families):
