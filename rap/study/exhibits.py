@@ -14,7 +14,7 @@ import pandas as pd
 from rap.files.writing import csv_bytes
 from rap.model import System
 from rap.model.quantities import counted, plain
-from rap.results.display import NO_MATH, reliability_text, visible
+from rap.results.display import NO_MATH, visible
 
 _LATEX = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -131,25 +131,22 @@ class Notes:
     """Plain sentences, which may hold users' names."""
 
     sentences: Sequence[str]
+    kind: str = ""  # "summary" or "warning" sets them apart
 
     def __repr__(self) -> str:
         return " ".join(self.sentences)
 
     def _repr_html_(self) -> str:
-        return f'<div class="{NO_MATH}">{"".join(f"<p>{_escape(text)}</p>" for text in self.sentences)}</div>'
+        classes = f"rap-{self.kind} {NO_MATH}" if self.kind else NO_MATH
+        paragraphs = "".join(f"<p>{_escape(text)}</p>" for text in self.sentences)
+        return f'<div class="{classes}">{paragraphs}</div>' if paragraphs else ""
 
 
 def describe(system: System) -> str:
     levels, versions = system.demand.levels, sum(len(subsystem.versions) for subsystem in system.subsystems)
     sizes = map(counted, (len(system.subsystems), versions, len(levels)), ("subsystem", "version", "demand level"))
-    return f"Read {system.name}: {series(list(sizes))} from {plain(levels[0])} to {plain(levels[-1])}."
-
-
-def front_table(front: pd.DataFrame, cost: float) -> Exhibit:
-    """The dozen designs of a front that are nearest a cost. The download has them all."""
-    shown = front.loc[(front["cost"] - cost).abs().nsmallest(12).sort_index().index]
-    shown = shown.assign(reliability=[reliability_text(value, 1 - value) for value in shown["reliability"]])
-    return Exhibit.of("alternatives", "The nearest alternatives", shown, data=front)
+    span = f" from {plain(levels[0])} to {plain(levels[-1])}" * (len(levels) > 1)
+    return f"Read {system.name}: {series(list(sizes))}{span}."
 
 
 def series(words: Sequence[object]) -> str:

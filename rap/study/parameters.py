@@ -1,5 +1,6 @@
 """Notebook parameters, in every form that people and papermill pass them."""
 
+import os
 import re
 import warnings
 from collections.abc import Iterator
@@ -16,11 +17,13 @@ from rap.files.loading import load, locate
 from rap.model import System
 from rap.model.quantities import exact, listed, probability
 from rap.study import paper
-from rap.study.exhibits import Notes
+from rap.study.exhibits import Notes, series
 
+DEFAULT_TARGET = 0.99  # of the design report
 OWN_TARGETS = (0.9, 0.99, 0.999)  # for a system that the paper lacks
 OWN_TIME_LIMIT = 10  # seconds for each solve: a user's system may be far beyond the paper's method
 
+_BETWEEN_PAIRS = re.compile(r",(?=[^,=]+=)")  # as in "Zone=North, Year=2024"; a heading may hold other commas
 _PAPERS_TARGETS = paper.TARGETS | {stand_in: paper.TARGETS[name] for name, stand_in in paper.STAND_INS.items()}
 
 
@@ -67,8 +70,19 @@ def read_selection(systems: object, targets: object) -> Selection:
     return Selection([loaded[name] for name in origins if name in loaded], goals, origins, notes)
 
 
+def read_goal(**goals: Any) -> dict[str, Any]:
+    """The one target or budget that is set, or else the default target."""
+    given = read_options(**goals)
+    if len(given) > 1:
+        raise InputError(f"give only one target or a budget, not {series(list(given))}")
+    return given or {"reliability": DEFAULT_TARGET}
+
+
 def read_options(**options: Any) -> dict[str, Any]:
-    """The search options that are set. papermill's -p passes anything but a number, True or False as text."""
+    """The options that are set. papermill's -p passes anything but a number, True or False as text."""
+    for name in ("columns", "where"):
+        if isinstance(pairs := options.get(name), str):
+            options[name] = _BETWEEN_PAIRS.split(pairs)
     if isinstance(limits := options.get("limits"), str):
         options["limits"] = dict(item.strip().rpartition("=")[::2] for item in limits.split(","))
     if isinstance(mixing := options.get("mixing"), str):
@@ -77,13 +91,16 @@ def read_options(**options: Any) -> dict[str, Any]:
 
 
 @contextmanager
-def collected_warnings() -> Iterator[list[str]]:
-    """A warning belongs on the page. Left alone it would fail the build, and show a path."""
+def collected_warnings(*sources: object) -> Iterator[list[str]]:
+    """A warning belongs on the page. Left alone it would fail the build, and show a path.
+
+    The files of `sources` are named without their folders.
+    """
     messages: list[str] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         yield messages
-    messages += [f"Note: {warning.message}." for warning in caught]
+    messages += [f"Note: {_without_folders(str(warning.message), sources)}." for warning in caught]
 
 
 @contextmanager
@@ -91,7 +108,14 @@ def shown_warnings() -> Iterator[None]:
     with collected_warnings() as notes:
         yield
     if notes:
-        display(Notes(notes))
+        display(Notes(notes, "warning"))
+
+
+def _without_folders(message: str, sources: tuple[object, ...]) -> str:
+    """A reader's warning begins with the path of its file."""
+    paths = [Path(os.path.expanduser(source)) for source in sources if isinstance(source, str | Path)]  # noqa: PTH111
+    folders = [f"{path if path.is_dir() else path.parent}".rstrip(os.sep) + os.sep for path in paths]
+    return min([message, *map(message.removeprefix, folders)], key=len)
 
 
 def _load(source: object) -> tuple[System, str]:

@@ -1,4 +1,4 @@
-"""For saved copies of release 1.0's your_system.ipynb: the report that today's notebook makes in view."""
+"""For saved copies of release 1.0's your_system.ipynb, which left the computing to this class."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,9 +6,10 @@ from typing import Any
 from rap.errors import InputError
 from rap.files.loading import load
 from rap.questions.optimize import frontier, maximize_reliability, minimize_cost
+from rap.results.display import reliability_text
 from rap.results.evaluation import evaluate
 from rap.results.records import Detail
-from rap.study.exhibits import Exhibit, Notes, describe, front_table
+from rap.study.exhibits import Exhibit, Notes, describe
 from rap.study.parameters import collected_warnings, read_options
 
 
@@ -33,4 +34,7 @@ class Report:
         return Notes([describe(self.system), *self._notes])
 
     def alternatives(self) -> Exhibit:
-        return front_table(self.front, self.solution.cost)
+        """The dozen designs of the front that are nearest in cost. The download has them all."""
+        shown = self.front.loc[(self.front["cost"] - self.solution.cost).abs().nsmallest(12).sort_index().index]
+        shown = shown.assign(reliability=[reliability_text(value, 1 - value) for value in shown["reliability"]])
+        return Exhibit.of("alternatives", "The nearest alternatives", shown, data=self.front)

@@ -1,12 +1,13 @@
 """The stored notebooks, and what happens when their sources go wrong."""
 
 import re
-import shutil
 
 import nbformat
 import pytest
 
 from rap.bundle import ROOT
+from rap.errors import InputError
+from rap.study.parameters import read_goal
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
@@ -47,7 +48,7 @@ def test_a_folded_solution_follows_every_exercise(path):
 
 def test_the_waterworks_bill_is_shown_once():
     shown = [str(cell.get("outputs")) for path in NOTEBOOKS for cell in cells(path)]
-    assert sum("94.5" in text and "Intake" in text for text in shown) == 1
+    assert sum(">94.5<" in text and "Intake" in text for text in shown) == 1
 
 
 def test_nbval_passes_in_awkward_surroundings(checkout):
@@ -84,10 +85,17 @@ def test_plain_papermill_makes_a_design_report(checkout):
     assert "0.986811" in report(checkout, "-p", "system", "fyffe", "-p", "budget", "130", "-p", "limits", "weight=191")
 
 
-def test_a_report_on_names_with_an_emoji(checkout):
-    prices = shutil.copytree(checkout.root / "data" / "systems" / "toy", checkout.root / "🚰") / "components.csv"
-    prices.write_text(prices.read_text("utf-8").replace("Pumps", "Pumps 🚰"), "utf-8")
-    assert "Read 🚰: 2 subsystems" in report(checkout, "-p", "system", "🚰")
+def test_papermill_passes_the_reading_options_as_text(checkout):
+    loads = "Zone,Year,COAST,EAST\nNorth,2023,1,9\nNorth,2024,30,9\nNorth,2024,50,9\nSouth,2024,7,9\n"
+    (checkout.root / "🚰.csv").write_text(loads, "utf-8")
+    given = {"demand": "🚰.csv", "columns": "level=COAST", "where": "Zone=North, Year=2024", "hours_short": "24"}
+    shown = report(checkout, *(word for pair in given.items() for word in ("-p", *pair)))
+    assert all(words in shown for words in ("🚰.csv", "Mean 40, peak 50", "at most 24 hours short a year"))
+
+
+def test_the_report_takes_one_goal():
+    with pytest.raises(InputError, match="only one target or a budget, not hours_short and budget"):
+        read_goal(reliability=None, hours_short=0, budget=5)
 
 
 @pytest.mark.parametrize(
