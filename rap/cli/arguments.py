@@ -9,6 +9,8 @@ from rap import __version__
 from rap.files.options import COMBINATIONS
 from rap.questions.options import MEMORY_LIMIT, METHODS
 
+REPORT_SECONDS = 60  # nobody watches the search of a report, so it has a time limit by default
+
 
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
@@ -26,13 +28,17 @@ def parser() -> argparse.ArgumentParser:
         return sub
 
     solve = command("solve", "find the cheapest design for a target, or the most reliable for a budget")
-    goal = solve.add_mutually_exclusive_group(required=True)
-    goal.add_argument("--reliability", metavar="R", help="the target, from 0 to 1")
-    goal.add_argument("--hours-short", metavar="H", help="the target, as the most hours short in a year")
-    goal.add_argument("--shortfall", metavar="S", help="the target, as the most demand unserved on average")
-    goal.add_argument("--budget", metavar="C", help="the most that the design may cost")
-    _add_system(solve)
-    _add_search(solve)
+    report = command("report", "solve, and write a design report as one web page")
+    report.add_argument("--out", type=Path, required=True, metavar="FILE.html", help="the page to write")
+    for question in (solve, report):
+        goal = question.add_mutually_exclusive_group(required=True)
+        goal.add_argument("--reliability", metavar="R", help="the target, from 0 to 1")
+        goal.add_argument("--hours-short", metavar="H", help="the target, as the most hours short in a year")
+        goal.add_argument("--shortfall", metavar="S", help="the target, as the most demand unserved on average")
+        goal.add_argument("--budget", metavar="C", help="the most that the design may cost")
+        _add_system(question)
+        _add_search(question)
+    report.set_defaults(time_limit=REPORT_SECONDS)
 
     evaluate = command("evaluate", "compute the risks of a given design, and what to improve first")
     evaluate.add_argument("--design", metavar="TEXT", help="such as '4(2)+6(1) 3(2)' (default: the existing units)")

@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 _TARGETS = ("reliability", "hours_short", "shortfall")
 _SEARCH_OPTIONS = ("epsilon", "max_units", "time_limit", "memory_limit", "method")
 _READING_OPTIONS = ("combine", "where", "peak", "decimal", "encoding")
+_REPORT_INPUTS = ("system", "demand", "discounts", "budget", *_TARGETS)
 _PLOT_FORMATS = (".png", ".svg", ".pdf")
 
 
@@ -41,6 +42,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser().parse_args(argv)
     commands = {
         "solve": _solve,
+        "report": _report,
         "evaluate": _evaluate,
         "frontier": _frontier,
         "check": _check,
@@ -78,6 +80,24 @@ def _solve(arguments: Namespace) -> None:
     else:
         solution = _search(arguments, rap.maximize_reliability, arguments.budget)
     print_result(solution, arguments.json)
+
+
+def _report(arguments: Namespace) -> None:
+    if arguments.out.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"cannot write {arguments.out}: the report is a web page, so end the name in .html")
+    _check_output(arguments, arguments.out)
+    system = _system(arguments)  # so that warnings and errors name the files as they were typed
+
+    from rap.publishing.report import make_report
+
+    given = {name: getattr(arguments, name) for name in (*_REPORT_INPUTS, *_READING_OPTIONS, *_SEARCH_OPTIONS)}
+    given |= {"columns": arguments.column, "mixing": not arguments.no_mixing, "limits": _limits(arguments.limit)}
+    if sys.stderr.isatty():
+        print(f"Making the report. Its main search may take up to {arguments.time_limit} s.", file=sys.stderr)
+    page, solution = make_report(system.name, given)
+    replace_files({arguments.out: page.encode()})
+    print_result(solution, arguments.json)
+    print(f"\nWrote {visible(str(arguments.out))}.", file=sys.stderr if arguments.json else sys.stdout)
 
 
 def _evaluate(arguments: Namespace) -> None:
@@ -124,9 +144,13 @@ def _check_outputs(arguments: Namespace, table: Path | None = None) -> None:
     if arguments.plot and arguments.plot.suffix.lower() not in _PLOT_FORMATS:
         raise InputError(f"cannot draw {arguments.plot}: its name must end in one of {', '.join(_PLOT_FORMATS)}")
     for path in filter(None, (table, arguments.plot)):
-        check_writable(path)
-        if is_input(path, arguments.system, arguments.demand, arguments.discounts):
-            raise InputError(f"cannot write {path}: it is part of the system; choose another name")
+        _check_output(arguments, path)
+
+
+def _check_output(arguments: Namespace, path: Path) -> None:
+    check_writable(path)
+    if is_input(path, arguments.system, arguments.demand, arguments.discounts):
+        raise InputError(f"cannot write {path}: it is part of the system; choose another name")
 
 
 def _picture(plot: Callable[..., object], subject: object, path: Path) -> bytes:

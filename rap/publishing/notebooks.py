@@ -48,10 +48,9 @@ def run_notebooks(
         while waiting or running:
             if waiting and len(running) < _AT_ONCE:
                 source = waiting.pop()
-                given = json.dumps({key: value for key, value in parameters.items() if key in _declared(source)})
-                shutil.copyfile(source, workshop / source.name)  # papermill takes braces in a path for a template
-                command = [sys.executable, "-c", _PAPERMILL, source.name, given]
-                running[source.name] = start(command, workshop, environment)
+                given = {key: value for key, value in parameters.items() if key in _declared(source)}
+                shutil.copyfile(source, workshop / source.name)
+                running[source.name] = start(papermill(source.name, given), workshop, environment)
             for name in [name for name, job in running.items() if job[0].poll() is not None]:
                 finish(name, running.pop(name), workshop)
                 done[name] = _tidied(name, nbformat.read(workshop / name, as_version=4))
@@ -62,6 +61,11 @@ def run_notebooks(
             process.kill()
             process.wait()
     return done
+
+
+def papermill(name: str, parameters: Mapping[str, object]) -> list[str]:
+    """The command that runs a notebook in place. It takes a bare name, as papermill reads braces as a template."""
+    return [sys.executable, "-c", _PAPERMILL, name, json.dumps(parameters)]
 
 
 def say(message: str) -> None:

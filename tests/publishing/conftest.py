@@ -4,8 +4,11 @@ import subprocess
 import sys
 
 import pytest
+from playwright.sync_api import sync_playwright
 
 from rap.bundle import ROOT
+
+PHONE = {"width": 375, "height": 720}
 
 
 class Checkout:
@@ -35,3 +38,24 @@ class Checkout:
 @pytest.fixture(scope="session")
 def new_checkout(tmp_path_factory):
     return lambda: Checkout(tmp_path_factory.mktemp("checkout"))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    if not (program := next(filter(None, map(shutil.which, names)), None)):
+        pytest.skip("there is no Chromium on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def page(browser):
+    """A page at phone width, which fails its test on any script error, missing file or outside request."""
+    page, faults = browser.new_page(viewport=PHONE, offline=True), []
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("requestfailed", lambda request: "ABORTED" in request.failure or faults.append(request.url))
+    page.on("request", lambda request: request.url.startswith(("file:", "data:")) or faults.append(request.url))
+    yield page
+    page.close()
+    assert faults == []

@@ -7,12 +7,12 @@ from urllib.parse import unquote, urlsplit
 
 import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from rap.bundle import ROOT, SYSTEMS
+from tests.publishing.conftest import PHONE
 from tests.study.stored import chapter
 
-PHONE = {"width": 375, "height": 720}
 LAPTOP = {"width": 1366, "height": 768}
 PLANT = "my $plant$ 🚰"
 REPOSITORY = "https://github.example/owner/name"
@@ -41,27 +41,6 @@ def site(checkout, stored_site):
     folder = checkout.root / "_build" / "html"
     assert result.stdout == f"{folder / 'index.html'}\n"
     return folder
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    if not (program := next(filter(None, map(shutil.which, names)), None)):
-        pytest.skip("there is no Chromium on PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
-
-
-@pytest.fixture
-def page(browser):
-    """A page at phone width, which fails its test on any script error, missing file or outside request."""
-    page, faults = browser.new_page(viewport=PHONE, offline=True), []
-    page.on("pageerror", lambda error: faults.append(str(error)))
-    page.on("requestfailed", lambda request: "ABORTED" in request.failure or faults.append(request.url))
-    page.on("request", lambda request: request.url.startswith(("file:", "data:")) or faults.append(request.url))
-    yield page
-    page.close()
-    assert faults == []
 
 
 def test_the_tables_follow_the_parameters(site):
