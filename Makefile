@@ -22,7 +22,7 @@ lab: .venv/has-lab
 	$(BIN)/jupyter lab notebooks
 
 bench: .venv/has-peers
-	$(BIN)/python -m benchmarks
+	$(BIN)/python -m benchmarks $(SERIES)
 
 check-install: $(BIN)/uv
 	UV=$(abspath $(BIN)/uv) bash .ci/check-install

@@ -1,86 +1,79 @@
-"""Run the benchmark, one job at a time, and record it."""
+"""Run the benchmark, or some of its series, and record each as it ends."""
 
 import argparse
-import json
 import os
-import platform
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
-from datetime import date
-from importlib.metadata import version
-from multiprocessing import get_context
+import sys
+import traceback
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from benchmarks import tasks
-from benchmarks.cases import CASES, TIME_LIMIT, Case
+from benchmarks import cases, genetic, scip
 from benchmarks.epsilon import epsilon_savings
-from benchmarks.solvers import measure
+from benchmarks.race import LONG_SECONDS, race
+from benchmarks.reading import reading_speeds
+from benchmarks.records import record
+from benchmarks.tasks import everyday_tasks
+from benchmarks.three_objectives import cao2013
 from rap.bundle import DATA
-from rap.files.writing import replace_files
 
-_PACKAGES = ("multistate-rap", "numpy", "numba", "pyscipopt", "pymoo", "repyability")
-
-
-def compare_solvers() -> pd.DataFrame:
-    """A fresh process for each job gives it its own peak memory. The paper's small cases share one."""
-    paper = [case for case in CASES if case.series == "paper"]
-    rows = []
-    for cases in (paper, *([case] for case in CASES if case.series != "paper")):
-        for solver in cases[0].solvers:
-            rows += _in_fresh_process(solver, cases)
-    return pd.DataFrame(rows)
-
-
-def _in_fresh_process(solver: str, cases: list[Case]) -> list[dict[str, Any]]:
-    """A peer's native crash is a result, and must not cost the others. SCIP gets a second try."""
-    try:
-        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-            return pool.submit(measure, solver, cases).result()
-    except BrokenProcessPool:
-        crashed = [{"series": c.series, "case": c.name, "solver": solver, "status": "crashed"} for c in cases]
-        return crashed + (_in_fresh_process("scip without-nlp", cases) if solver == "scip" else [])
-
-
-def machine() -> dict[str, Any]:
-    import pyscipopt
-
-    cpuinfo = Path("/proc/cpuinfo")
-    models = (
-        [line for line in cpuinfo.read_text("utf-8").splitlines() if "model name" in line] if cpuinfo.exists() else []
-    )
-    return {
-        "date": date.today().isoformat(),
-        "processor": models[0].partition(":")[2].strip() if models else platform.processor(),
-        "cores": os.cpu_count(),
-        "memory_gib": round(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30),
-        "system": f"{platform.system()} {platform.machine()}",
-        "time_limit": TIME_LIMIT,
-        "versions": {"python": platform.python_version(), "scip": str(pyscipopt.Model().version())}
-        | {name: version(name) for name in _PACKAGES},
-    }
+RACES: dict[str, Callable[[], list[cases.Case]]] = {
+    "plants": cases.plants,
+    "scip": cases.against_scip,
+    "paper": cases.paper,
+    "scaling": cases.scaling,
+    "fyffe": cases.fyffe,
+    "rts79": lambda: cases.rts79(Path(os.environ["RAP_RTS79"])),
+    "expansion": cases.expansion,
+}
+OTHERS: dict[str, Callable[[], pd.DataFrame]] = {
+    "cao2013": cao2013,
+    "reading": reading_speeds,
+    "epsilon": epsilon_savings,
+    "tasks": everyday_tasks,
+}
+SERIES = [*RACES, *OTHERS]
+SETTINGS = {  # for the book's account of the method
+    "long_seconds": LONG_SECONDS,
+    "population": genetic.POPULATION,
+    "most_coefficients": scip.MOST_COEFFICIENTS,
+    "scip_tolerance": scip.TOLERANCE,
+}
 
 
 def main() -> None:
-    parts = {
-        "solvers": compare_solvers,
-        "epsilon": epsilon_savings,
-        "tasks": lambda: pd.DataFrame(
-            [*tasks.everyday_tasks(), tasks.book_task()], columns=["task", "seconds", "peak_mib"]
-        ).round(3),
-    }
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
-    folder = DATA / "benchmark"
-    for name in parser.parse_args().only:
-        table = parts[name]()
-        about = json.dumps(machine(), indent=2) + "\n"
-        replace_files(
-            {folder / f"{name}.csv": table.to_csv(index=False).encode(), folder / "machine.json": about.encode()}
-        )
-        print(f"Recorded {name}.csv")
+    parser.add_argument("series", nargs="*", help=f"any of {', '.join(SERIES)}; all if none is named")
+    parser.add_argument("--trial", type=Path, metavar="FOLDER", help="give each solver a second, and record it there")
+    arguments = parser.parse_args()
+    if unknown := [name for name in arguments.series if name not in SERIES]:
+        parser.error(f"there is no series {unknown[0]!r}; choose from {', '.join(SERIES)}")
+    folder = arguments.trial or DATA / "benchmark"
+    folder.mkdir(parents=True, exist_ok=True)
+
+    failed = []
+    for name in arguments.series or SERIES:
+        if name == "rts79" and not os.environ.get("RAP_RTS79"):
+            print("Skipped rts79, since RAP_RTS79 names no folder with that system. Its earlier record stays.")
+            continue
+        try:
+            record(name, _measurement(name, trial=bool(arguments.trial)), folder, SETTINGS)
+        except Exception:
+            traceback.print_exc()
+            failed.append(name)
+    if failed:
+        sys.exit(f"These series failed, and keep their earlier records: {', '.join(failed)}")
+
+
+def _measurement(name: str, *, trial: bool) -> Callable[[], pd.DataFrame]:
+    if name in OTHERS:
+        return OTHERS[name]
+    chosen = RACES[name]()
+    if trial:
+        chosen = [replace(case, time_limit=1, ga_seconds=min(case.ga_seconds, 1), repeats=1) for case in chosen]
+    return lambda: race(chosen)
 
 
 if __name__ == "__main__":

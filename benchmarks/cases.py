@@ -1,30 +1,138 @@
-"""The problems of the benchmark, and who is asked to solve each."""
+"""The problems of the benchmark, series by series, and who is asked to solve each."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
+from typing import Any
 
 import rap
-from rap.study.paper import REGENERABLE, TARGETS
+from benchmarks.fleets import HOURS, fleet, outgrown_fleet
+from rap.study.paper import EPSILONS, REGENERABLE, TARGETS
 
-TIME_LIMIT = 30  # seconds, for every exact solver
-MEMORY_LIMIT = 2048  # MiB
-
-_EVERYONE = ("bounded", "bounded search", "rmodp", "rmodp 0.1", "rmodp 0.5", "scip", "ga 1", "ga 2", "ga 3")
+_PLANTS = Path(__file__).parent / "plants"
+_QUESTIONS = {
+    "reliability": "least cost",
+    "hours_short": "hours short",
+    "shortfall": "shortfall",
+    "budget": "budget",
+    "highest": "front",
+}
 
 
 @dataclass(frozen=True)
 class Case:
-    series: str
+    """`goal` has the arguments that state the question, such as ``{"budget": 130}``. With none, it is to evaluate."""
+
     name: str
     build: Callable[[], rap.System]
-    target: float | None = 0.99
-    budget: float | None = None
+    goal: Mapping[str, float]
+    solvers: tuple[str, ...] = ("bounded",)
+    family: str = ""  # of cases that belong in one plot
     mixing: bool = True
-    max_units: int | None = 8  # SCIP and the genetic algorithm need a cap, so everyone gets it
-    limits: dict[str, float] = field(default_factory=dict)
-    solvers: tuple[str, ...] = _EVERYONE
-    ga_seconds: float = 10
+    max_units: int | None = None
+    limits: Mapping[str, float] = field(default_factory=dict)
+    time_limit: float = 30  # seconds, for every exact solver
+    ga_seconds: float = 3
+    repeats: int = 3
+    for_ratios: bool = False  # whether even long runs are repeated
+
+    @property
+    def question(self) -> str:
+        return next((_QUESTIONS[key] for key in self.goal if key in _QUESTIONS), "evaluation")
+
+
+def paper() -> list[Case]:
+    solvers = ("bounded", "rmodp", *(f"rmodp {epsilon}" for epsilon in EPSILONS), "scip", "ga")
+    case = partial(Case, solvers=solvers, max_units=10, ga_seconds=0.3, for_ratios=True)
+    return [
+        case(f"{name} {target} {mode}", partial(rap.load, name), {"reliability": target}, mixing=mixing)
+        for name in REGENERABLE
+        for target in TARGETS[name]
+        for mixing, mode in ((False, "no mixing"), (True, "mixing"))
+    ]
+
+
+def plants() -> list[Case]:
+    everyone, ours = ("bounded", "bounded 1 s", "scip", "ga"), ("bounded", "bounded 1 s")
+
+    def plant(name: str, solvers: tuple[str, ...], **goal: float) -> Case:
+        return Case(name, partial(rap.load, _PLANTS / name), goal, solvers)
+
+    def generated(types: int, units: int, seed: int) -> Case:
+        build = partial(fleet, types, units, seed)
+        return Case(f"{types} types, seed {seed}", build, {"reliability": 0.9997}, everyone)
+
+    limited = plant("stages5", ours, reliability=0.95)
+    return [
+        plant("fleet8", everyone, reliability=0.9997),
+        plant("fleet9", everyone, reliability=0.9997),
+        plant("fleet13", everyone, reliability=0.9997),
+        plant("stages3", everyone, reliability=0.99),
+        plant("stages5", everyone, reliability=0.95),
+        replace(limited, name="stages5, limited", limits={"weight": 33_000, "volume": 1_450}),
+        plant("hall5mw", everyone, reliability=0.99999),
+        plant("hall20mw", everyone, reliability=0.99999),
+        plant("wind", everyone, reliability=0.9),
+        *(generated(9, 35, seed) for seed in (1, 2)),
+        *(generated(30, 200, seed) for seed in (1, 2, 3)),
+        plant("fleet8", ours, budget=8_800),
+        plant("fleet9", ours, budget=5_200),
+        plant("stages3", ("bounded",), lowest=0.99, highest=0.999),
+        plant("hall5mw", ("bounded",), lowest=0.999, highest=0.99999),
+    ]
+
+
+def against_scip() -> list[Case]:
+    solvers = ("bounded", "bounded search", "scip")
+    cases = (_generated(f"seed {seed}", "", solvers, subsystems=100, seed=seed) for seed in (1, 2, 3))
+    return [replace(case, time_limit=30, repeats=5, for_ratios=True) for case in cases]
+
+
+def scaling() -> list[Case]:
+    """The paper's method runs only up to the first size at which it fails to finish."""
+    peers, everyone = ("bounded", "scip", "ga"), ("bounded", "rmodp", "scip", "ga")
+    subsystems = {10: everyone, 30: everyone, 100: peers, 300: peers, 1000: peers}
+    versions = {11: everyone, 30: peers, 110: peers}
+    levels = {4: everyone, 24: peers, 100: peers}
+    hard = [
+        _generated(f"hard, seed {seed}", "hard", solvers, 0.8, subsystems=300, levels=24, seed=seed)
+        for seed, solvers in ((1, peers), (2, ("bounded",)), (3, ("bounded",)))
+    ]
+    return [
+        *(_generated(f"{n} subsystems", "subsystems", who, subsystems=n) for n, who in subsystems.items()),
+        *(
+            replace(_generated(f"{n} versions", "versions", who, subsystems=10, versions=n), max_units=6)
+            for n, who in versions.items()
+        ),
+        *(_generated(f"{n} levels", "levels", who, 0.9, subsystems=20, levels=n) for n, who in levels.items()),
+        *(replace(case, time_limit=30) for case in hard),
+        replace(_generated("identical", "identical", peers), build=partial(_identical, 200)),
+    ]
+
+
+def fyffe() -> list[Case]:
+    case = Case("fyffe", partial(rap.load, "fyffe"), {"budget": 130}, ("bounded", "repyability"))
+    return [replace(case, max_units=8, limits={"weight": 191}, for_ratios=True)]
+
+
+def expansion() -> list[Case]:
+    return [
+        Case(f"100 units, seed {seed}", partial(outgrown_fleet, 12, 100, seed), goal)
+        for seed in (1, 2, 3)
+        for goal in ({}, {"hours_short": 2.4}, {"shortfall": 300 / HOURS})
+    ]
+
+
+def rts79(folder: Path) -> list[Case]:
+    goals: list[dict[str, float]] = [{}, {"hours_short": 2.4}, {"shortfall": 300 / HOURS}]
+    return [Case("RTS-79", partial(_rts79, folder), goal) for goal in goals]
+
+
+def _generated(name: str, family: str, solvers: tuple[str, ...], target: float = 0.99, **shape: Any) -> Case:
+    """SCIP needs a cap on units, so everyone gets the same."""
+    build = partial(rap.generate, **{"seed": 1} | shape)
+    return Case(name, build, {"reliability": target}, solvers, family, max_units=8, time_limit=20)
 
 
 def _identical(count: int) -> rap.System:
@@ -32,65 +140,13 @@ def _identical(count: int) -> rap.System:
     return rap.System([rap.Subsystem(str(n), model.subsystems[0].versions) for n in range(count)], model.demand)
 
 
-def _generated(series: str, name: str, subsystems: int, seed: int = 1, **shape: object) -> Case:
-    options = {key: shape.pop(key) for key in ("target", "max_units", "solvers") if key in shape}
-    return Case(series, name, partial(rap.generate, subsystems, seed=seed, **shape), **options)  # type: ignore[arg-type]
-
-
-_PAPER = [
-    Case(
-        "paper",
-        f"{name} {target} {'mixing' if mixing else 'no mixing'}",
-        partial(rap.load, name),
-        target,
-        mixing=mixing,
-        max_units=10,
-        solvers=(*_EVERYONE, "rmodp 0.3"),
-        ga_seconds=1,
-    )
-    for name in REGENERABLE
-    for target in TARGETS[name]
-    for mixing in (False, True)
-]
-
-CASES = [
-    *_PAPER,
-    *(_generated("subsystems", f"{n} subsystems", n) for n in (10, 30, 100, 300, 1000)),
-    *(_generated("versions", f"{n} versions", 10, versions=n, max_units=6) for n in (11, 30, 110)),
-    *(_generated("levels", f"{n} levels", 20, levels=n, target=0.9) for n in (4, 24, 40, 100)),
-    _generated("hard", "24 levels, target 0.8", 20, levels=24, target=0.8),
-    _generated("hard", "300 subsystems, 24 levels, target 0.8", 300, levels=24, target=0.8),
-    Case("hard", "200 identical subsystems", partial(_identical, 200)),
-    *(
-        _generated("seeds", f"{name}, seed {seed}", size, seed, solvers=solvers, **shape)
-        for seed in (2, 3)
-        for name, size, solvers, shape in (
-            ("100 subsystems", 100, ("bounded", "bounded search", "scip"), {}),
-            ("300 subsystems", 300, ("bounded",), {}),
-            ("1000 subsystems", 1000, ("bounded",), {}),
-            ("24 levels, target 0.8", 20, ("bounded", "scip"), {"levels": 24, "target": 0.8}),
-        )
-    ),
-    *(
-        _generated(
-            "seeds",
-            f"1 subsystem, 20 versions, seed {seed}",
-            1,
-            seed,
-            versions=20,
-            peak=1000,
-            max_units=None,
-            solvers=("bounded",),
-        )
-        for seed in (1, 2, 3)
-    ),
-    Case(
-        "fyffe",
-        "Fyffe",
-        partial(rap.load, "fyffe"),
-        None,
-        130,
-        limits={"weight": 191},
-        solvers=("bounded", "repyability"),
-    ),
-]
+def _rts79(folder: Path) -> rap.System:
+    """Its 32 generators as existing units, and more for sale at an invented price of (size in MW) ** 0.9."""
+    system = rap.load(folder)
+    in_place = rap.evaluate(system, "U12(5)+U20(4)+U50(6)+U76(4)+U100(3)+U155(4)+U197(3)+U350(1)+U400(2)")
+    counts = {unit.version: unit.count for unit in in_place.units}
+    versions = [
+        rap.Version(v.name, round(float(v.states[-1][0]) ** 0.9, 1), v.states, existing=counts[v.name])
+        for v in system.subsystems[0].versions
+    ]
+    return rap.System([rap.Subsystem("generation", versions)], system.demand)

@@ -1,81 +1,110 @@
-"""A genetic algorithm from pymoo, the literature's usual tool.
+"""A genetic algorithm from pymoo, the literature's usual tool, with a local search on every offspring.
 
-A subsystem's genes are two versions and their counts, or one version without mixing. What each choice of
-genes costs and delivers is tabulated before the clock starts, so the time goes to evolution alone.
+A gene is the count of one version in one subsystem.
 """
 
 import time
 
 import numpy as np
 from numpy import ndarray
+from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.core.crossover import Crossover
+from pymoo.core.mutation import Mutation
+from pymoo.core.problem import Problem
+from pymoo.core.repair import Repair
+from pymoo.optimize import minimize
 
 import rap
 from benchmarks.cases import Case
-from rap.solvers import problem as solver
-from rap.solvers.catalogue import Catalogue
-from rap.solvers.monitor import Monitor
+from benchmarks.local_search import LocalSearch, Tables, tabulate
+from benchmarks.outcome import Outcome
+from rap.model import MAX_UNITS
+from rap.model.notation import write_design
+
+POPULATION = 20
 
 
-def evolve(case: Case, system: rap.System, seed: int) -> tuple[str | None, float, int]:
-    """The best feasible design, the seconds taken, and the number of designs tried."""
-    from pymoo.algorithms.soo.nonconvex.ga import GA
-    from pymoo.core.problem import Problem
-    from pymoo.operators.crossover.sbx import SBX
-    from pymoo.operators.mutation.pm import PM
-    from pymoo.operators.repair.rounding import RoundingRepair
-    from pymoo.operators.sampling.rnd import IntegerRandomSampling
-    from pymoo.optimize import minimize
-    from pymoo.termination.max_time import TimeBasedTermination
-
-    assert case.target is not None and case.max_units is not None
-    problem, cap, allowed = solver.Problem(system, True, None, {}, Monitor()), case.max_units, 1 - case.target
-    tables = [_tabulate(catalogue, cap) for catalogue in problem.catalogues]
-
-    def decode(population: ndarray) -> ndarray:
-        """[subsystem, gene, individual], with the second slot merged into the first if they agree."""
-        genes = population.astype(int).reshape(len(population), len(tables), -1).transpose(1, 2, 0)
-        genes = genes if case.mixing else np.concatenate([genes, 0 * genes], axis=1)
-        genes[:, 3] = np.minimum(genes[:, 3], cap - genes[:, 1])
-        moved = genes[:, 3] * (genes[:, 0] == genes[:, 2])
-        genes[:, 1] += moved
-        genes[:, 3] -= moved
-        return genes
+def evolve(case: Case, system: rap.System, seed: int) -> Outcome:
+    """The tables of prices and states are made before the clock starts."""
+    tables = tabulate(system, case.mixing, case.max_units or MAX_UNITS)
+    search, stream = LocalSearch(tables, case.goal["reliability"]), np.random.default_rng(seed)
+    breeder = _Breeder(tables, stream)
+    founders = np.array([breeder.founder(number).ravel() for number in range(POPULATION)])
+    shape = search.design.shape
+    search.go_to(founders[0].reshape(shape))
+    search.improve(time.perf_counter() + 1e-4)  # loads the compiled code
+    scores: dict[bytes, tuple[float, float]] = {}
 
     class Allocation(Problem):
         def _evaluate(self, population: ndarray, out: dict, *_: object, **__: object) -> None:
-            totals = np.sum([table[tuple(genes)] for table, genes in zip(tables, decode(population))], axis=0)
-            risks = problem.risk(totals[:, 1:])
-            # Far from the target every risk is 1; log losses still differ, and give the search a slope.
-            out["F"], out["G"] = totals[:, 0], np.where(risks <= allowed, 0, totals[:, 1:] @ problem.weights)
+            unscored = np.inf, 1.0  # for offspring that came after the deadline
+            out["F"], out["G"] = np.array([scores.get(genes.astype(int).tobytes(), unscored) for genes in population]).T
 
-    slots = 2 if case.mixing else 1
-    lower = np.tile([0, 1, 0, 0][: 2 * slots], len(tables))
-    upper = np.array([[len(table) - 1, cap] * slots for table in tables]).ravel()
-    whole = {"eta": 3, "vtype": float, "repair": RoundingRepair()}
-    algorithm = GA(100, IntegerRandomSampling(), crossover=SBX(prob=0.9, **whole), mutation=PM(prob=1, **whole))
-    allocation = Allocation(n_var=len(lower), n_ieq_constr=1, xl=lower, xu=upper, vtype=int)
+    class Cross(Crossover):
+        def _do(self, problem: Problem, parents: ndarray, *_: object, **__: object) -> ndarray:
+            return np.array([[breeder.cross(a.reshape(shape), b.reshape(shape)).ravel() for a, b in zip(*parents)]])
+
+    class Mutate(Mutation):
+        def _do(self, problem: Problem, population: ndarray, *_: object, **__: object) -> ndarray:
+            return np.array([breeder.mutate(genes.astype(int).reshape(shape)).ravel() for genes in population])
+
+    class Improve(Repair):
+        def _do(self, problem: Problem, population: ndarray, **_: object) -> ndarray:
+            population = population.astype(int)
+            for genes in population:
+                if genes.tobytes() not in scores and time.perf_counter() < deadline:
+                    search.go_to(genes.reshape(shape))
+                    search.improve(deadline)
+                    genes[:] = search.design.ravel()
+                    scores[genes.tobytes()] = search.cost, search.deficit
+            return population
+
+    algorithm = GA(POPULATION, founders, crossover=Cross(2, 1, prob=0.5), mutation=Mutate(), repair=Improve())
     started = time.perf_counter()
-    result = minimize(allocation, algorithm, TimeBasedTermination(case.ga_seconds), seed=seed)
-    seconds, tried = time.perf_counter() - started, result.algorithm.evaluator.n_eval
-    if result.X is None:
-        return None, seconds, tried
-    counts = np.zeros((len(tables), problem.width), int)
-    for row, genes in zip(counts, decode(result.X[None])[:, :, 0]):
-        np.add.at(row, genes[::2], genes[1::2])
-    return problem.text(counts), seconds, tried
+    deadline = started + case.ga_seconds
+    allocation = Allocation(n_var=founders.shape[1], n_ieq_constr=1, vtype=int)
+    result = minimize(allocation, algorithm, ("time", case.ga_seconds), seed=seed, copy_algorithm=False)
+    outcome = Outcome("heuristic", time.perf_counter() - started)
+    if result.X is not None:
+        rows = zip(system.subsystems, result.X.astype(int).reshape(shape).tolist())
+        outcome.design = write_design(system, tuple(tuple(row[: len(s.versions)]) for s, row in rows))
+    return outcome
 
 
-def _tabulate(catalogue: Catalogue, cap: int) -> ndarray:
-    """[version, count, version, count]: the cost, and then the log loss at each level."""
-    units = catalogue.units
-    top, counts = int(catalogue.demand.thresholds[-1]), np.arange(cap + 1)
-    chances = np.zeros((len(units.prices), cap + 1, top))
-    chances[:, 0, 0] = 1
-    for ladder, first, last in zip(chances, units.offsets, units.offsets[1:]):
-        unit = np.bincount(units.capacities[first:last], units.probabilities[first:last])
-        for count in counts[1:]:
-            ladder[count] = np.convolve(ladder[count - 1], unit)[:top]
-    at_most = chances.cumsum(axis=2)
-    short = [np.tensordot(chances[..., :n], at_most[..., :n][..., ::-1], (2, 2)) for n in catalogue.demand.thresholds]
-    costs = units.prices[:, units.tiers.searchsorted(counts, "right") - 1] * counts
-    return np.stack([np.add.outer(costs, costs), *-np.log(np.maximum(1 - np.array(short), 1e-9))], axis=-1)
+class _Breeder:
+    """Random designs that keep to the cap and to the rule on mixing, and have about the capacity that is needed."""
+
+    def __init__(self, tables: Tables, stream: np.random.Generator) -> None:
+        self._tables, self._stream = tables, stream
+        self._means = (tables.capacities * tables.probabilities).sum(axis=2)  # [subsystem, version]
+
+    def founder(self, number: int) -> ndarray:
+        """In each subsystem, the version that covers the peak with a few spares for least. Later founders err more."""
+        tables, spares = self._tables, 4 - number % 5
+        needed = np.round(tables.levels[:, -1:] / np.maximum(self._means, 1e-9) + 0.4)
+        counts = np.clip(needed + spares, 1, tables.cap).astype(int)
+        costs = np.take_along_axis(tables.costs, counts[..., None], 2)[..., 0] * (needed + spares + 1) / (counts + 1)
+        chosen = (costs * self._stream.lognormal(0, number / 100, costs.shape)).argmin(axis=1)
+        return counts * (np.arange(counts.shape[1]) == chosen[:, None])
+
+    def cross(self, first: ndarray, second: ndarray) -> ndarray:
+        """Each subsystem from either parent. A lone subsystem with no cap to break gets a blend of their counts."""
+        if len(first) == 1 and self._tables.mixing and (first + second).sum() <= self._tables.cap:
+            return np.ceil(first + self._stream.random() * (second - first)).astype(int)
+        return np.where(self._stream.random((len(first), 1)) < 0.5, first, second)
+
+    def mutate(self, design: ndarray) -> ndarray:
+        """In up to three subsystems, replace some units of one version by a like capacity of another."""
+        for index in self._stream.permutation(len(design))[: self._stream.integers(1, 4)]:
+            counts, means = design[index], self._means[index]
+            old, new = self._stream.choice(np.flatnonzero(counts)), self._any_version(index)
+            taken = min(self._stream.geometric(0.3), counts[old]) if self._tables.mixing else counts[old]
+            counts[old] -= taken
+            given = round(taken * means[old] / means[new] + self._stream.uniform(-1, 1))
+            counts[new] += np.clip(given, int(not counts.any()), self._tables.cap - counts.sum())
+        return design
+
+    def _any_version(self, index: int) -> int:
+        """The better of two at random, by mean capacity for the money."""
+        pair = self._stream.choice(np.flatnonzero(self._means[index]), 2)
+        return pair[np.argmin(self._tables.costs[index, pair, 1] / self._means[index, pair])]

@@ -1,6 +1,5 @@
 """How fast long series of loads are read, in how much memory, and how soon one past a limit is refused."""
 
-import statistics
 import tempfile
 import warnings
 from contextlib import nullcontext, suppress
@@ -27,7 +26,7 @@ class File(NamedTuple):
 
 
 def reading_speeds() -> pd.DataFrame:
-    """For each file: the median `seconds` of `rap.load`, and the time and peak memory of a whole `rap check`."""
+    """The `seconds` of `rap.load` for each file and repeat, beside the time and peak memory of a whole `rap check`."""
     with tempfile.TemporaryDirectory() as folder:
         files = _write_files(Path(folder))
         _read(files[0])  # loads what the readers import
@@ -35,8 +34,8 @@ def reading_speeds() -> pd.DataFrame:
         table = []
         for file, times in zip(files, zip(*rounds)):
             whole = command("check", "toy", "--demand", str(file.path)) if file.rows <= MAX_ROWS else (None, None)
-            table.append((file.description, file.rows, statistics.median(times), *whole))
-    return pd.DataFrame(table, columns=["file", "rows", "seconds", "process_seconds", "process_mib"])
+            table += [(file.description, file.rows, repeat, time, *whole) for repeat, time in enumerate(times, 1)]
+    return pd.DataFrame(table, columns=["file", "rows", "repeat", "seconds", "process_seconds", "process_mib"]).round(3)
 
 
 def _read(file: File) -> None:

@@ -2,19 +2,21 @@
 
 import os
 import random
-import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
+import pandas as pd
 import psutil
 
 import rap
 from rap.study.paper import EPSILONS, REGENERABLE, TARGETS
 
+REPEATS = 3
 _SOLVE = ("solve", "lev5", "--reliability", "0.99")
 
 
@@ -38,19 +40,22 @@ def command(*arguments: str, **environment: str) -> tuple[float, float]:
     return time.perf_counter() - started, peak / 2**20
 
 
-def paper_cases(**options: object) -> object:
-    return rap.sweep(REGENERABLE, TARGETS, mixing=[False, True], progress=False, **options)  # type: ignore[arg-type]
-
-
-def everyday_tasks() -> Iterator[tuple[str, float, float | None]]:
+def everyday_tasks() -> pd.DataFrame:
+    """A row for each run. The tasks take turns, and the two long ones run once."""
     rap.minimize_cost(rap.load("lev4"), 0.9)
-    yield "The 36 benchmark cases, exact, no cap on units", seconds(paper_cases), None
-    approximate = seconds(lambda: paper_cases(epsilons=EPSILONS, method="rmodp"))
-    yield "The same by the paper's method, at its three values of ε", approximate, None
-    runs = [command(*_SOLVE) for _ in range(5)]
-    yield "rap solve lev5, whole process (median of 5)", statistics.median(run[0] for run in runs), runs[0][1]
+    calls, runs = _calls(), list[tuple[str, int, float, float | None]]()
+    for repeat in range(1, REPEATS + 1):
+        runs += [(task, repeat, seconds(call), None) for task, call in calls.items()]
+        runs.append(("rap solve lev5, the whole process", repeat, *command(*_SOLVE)))
     with tempfile.TemporaryDirectory() as empty:
-        yield "The same, the first time ever", *command(*_SOLVE, NUMBA_CACHE_DIR=empty)
+        runs.append(("The same for the first time, which compiles", 1, *command(*_SOLVE, NUMBA_CACHE_DIR=empty)))
+    with tempfile.TemporaryDirectory() as out:
+        runs.append(("rap book", 1, *command("book", "--out", out)))
+    return pd.DataFrame(runs, columns=["task", "repeat", "seconds", "peak_mib"]).round(3)
+
+
+def _calls() -> dict[str, Callable[[], object]]:
+    paper_cases = partial(rap.sweep, REGENERABLE, TARGETS, mixing=[False, True], progress=False)
 
     # The shape of the IEEE RTS-79: 32 generators of 9 sizes against a year of hourly loads.
     sizes = {12: 5, 20: 4, 50: 6, 76: 4, 100: 3, 155: 4, 197: 3, 350: 1, 400: 2}
@@ -59,15 +64,14 @@ def everyday_tasks() -> Iterator[tuple[str, float, float | None]]:
     units = [rap.Version(f"U{size}", round(size**0.9, 1), {size: 0.96}) for size in sizes]
     plant = rap.System([rap.Subsystem("generation", units)], loads)
     design = "+".join(f"U{size}({count})" for size, count in sizes.items())
-    yield "Evaluate 32 generators against 4,788 levels", seconds(lambda: rap.evaluate(plant, design)), None
-    yield "Choose generators against those levels", seconds(lambda: rap.minimize_cost(plant, 0.999)), None
 
     lis4 = rap.load("lis4")
     front = rap.frontier(lis4, 0.9, 0.999)
-    yield f"The {len(front)} points of lis4's front", seconds(lambda: rap.frontier(lis4, 0.9, 0.999)), None
-    yield "One solve for each of them", seconds(lambda: [rap.minimize_cost(lis4, r) for r in front.reliability]), None
-
-
-def book_task() -> tuple[str, float, float]:
-    with tempfile.TemporaryDirectory() as out:
-        return "rap book", *command("book", "--out", out)
+    return {
+        "The paper's cases, exact, with no cap on units": paper_cases,
+        "The same by the paper's method, at its three values of ε": partial(paper_cases, EPSILONS, method="rmodp"),
+        "Evaluate 32 generators against 4,788 levels": lambda: rap.evaluate(plant, design),
+        "Choose generators against those levels": lambda: rap.minimize_cost(plant, 0.999),
+        f"The {len(front)} points of lis4's front": lambda: rap.frontier(lis4, 0.9, 0.999),
+        "One solve for each of them": lambda: [rap.minimize_cost(lis4, target) for target in front.reliability],
+    }
