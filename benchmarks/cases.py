@@ -96,17 +96,18 @@ def scaling() -> list[Case]:
     versions = {11: everyone, 30: peers, 110: peers}
     levels = {4: everyone, 24: peers, 100: peers}
     hard = [
-        _generated(f"hard, seed {seed}", "hard", solvers, 0.8, subsystems=300, levels=24, seed=seed)
-        for seed, solvers in ((1, peers), (2, ("bounded",)), (3, ("bounded",)))
+        _generated(f"hard, seed {seed}", "hard", ("bounded",), 0.8, subsystems=300, levels=24, seed=seed)
+        for seed in (1, 2, 3)
     ]
     return [
         *(_generated(f"{n} subsystems", "subsystems", who, subsystems=n) for n, who in subsystems.items()),
         *(
-            replace(_generated(f"{n} versions", "versions", who, subsystems=10, versions=n), max_units=6)
+            replace(_generated(f"{n} versions each", "versions", who, subsystems=10, versions=n), max_units=6)
             for n, who in versions.items()
         ),
         *(_generated(f"{n} levels", "levels", who, 0.9, subsystems=20, levels=n) for n, who in levels.items()),
-        *(replace(case, time_limit=30) for case in hard),
+        *(replace(case, max_units=None, time_limit=30) for case in hard),
+        replace(hard[0], name="hard, capped", solvers=peers, time_limit=30),
         replace(_generated("identical", "identical", peers), build=partial(_identical, 200)),
     ]
 

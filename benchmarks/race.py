@@ -51,7 +51,7 @@ def _runs(case: Case) -> Iterator[dict[str, Any]]:
                 except BrokenProcessPool:
                     if solver.startswith(("bounded", "rmodp")):
                         raise
-                    outcome, peak = Outcome("crashed"), None
+                    outcome, peak = Outcome("crashed or hung"), None
                 print(f"{case.name}: {solver}, {outcome.status}, {outcome.seconds:.3f} s", flush=True)
                 row = description | {"solver": solver, "repeat": repeat, "peak_mib": peak} | asdict(outcome)
                 row["seconds"] = round(outcome.seconds, 5)
