@@ -11,8 +11,8 @@ box, relaxation, simplex
     The chords, the Lagrangian bound, and the linear programme that finds its multipliers.
 node, reach
     A set of designs, and the rules that shrink it.
-columns
-    Pricing and listing: which configurations a node has to know.
+columns, bands
+    Pricing and listing: which configurations a node has to know. A front begins with lists for all its nodes.
 core, planes
     Enumeration, which closes a node, and the linear limits that prune it.
 programme, backtracking

@@ -18,6 +18,7 @@ import numpy as np
 from numpy import ndarray
 
 from rap.solvers.bounded import tuning
+from rap.solvers.bounded.bands import with_efficient_lists
 from rap.solvers.bounded.box import Box
 from rap.solvers.bounded.branching import branch, split_window
 from rap.solvers.bounded.columns import Columns
@@ -42,7 +43,8 @@ def solve(goal: Goal, every_configuration: Configurations | None = None) -> None
     table = every_configuration or unmixed_configurations(problem, goal.negligible_risk).undominated(goal.dominance)
     lower = problem.least_amounts
     upper, ceilings = np.full_like(lower, math.inf), np.full(len(lower), math.inf if every_configuration else UNLISTED)
-    Search(goal).run(Node(Box.whole(problem.weights), lower, upper, goal.window, table, ceilings))
+    root = Node(Box.whole(problem.weights), lower, upper, goal.window, table, ceilings)
+    Search(goal).run(with_efficient_lists(goal, root) if isinstance(goal, Front) else root)
 
 
 class Search:

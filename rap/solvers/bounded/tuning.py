@@ -28,6 +28,12 @@ GAP_FOR_CEILING = 1.0  # a wider gap is listed only up to a ceiling...
 CEILING = 1.3  # ...where the cost alone has this value
 LOW_CEILING = 0.05  # it is raised once what lies above it may have a smaller reduced cost than this
 
+# Bands of cost, for a front
+BAND_EFFORT = 30_000_000
+EASY_BAND = 0.2  # of that effort: after a band that took less, the next is twice as wide
+LAST_BAND = 1.15  # where they end, as a multiple of the cost at which one version alone has a negligible risk
+NARROWEST_BAND = 0.001  # of that end
+
 # Bounding a node again
 GAP_GROWTH = 1.05  # pricing that widens the gap by more calls for new multipliers
 BOX_SHRINKAGE = 0.7  # so does a box whose chord error falls below this share...
