@@ -12,6 +12,7 @@ parts:
       - file: audit
       - file: epsilon
       - file: beyond
+      - file: proofs
       - file: benchmark
   - caption: Using it
     chapters:
@@ -24,6 +25,5 @@ parts:
       - file: reference/files
       - file: reference/recipes
       - file: reference/api
-      - file: proofs
       - file: reference/code
       - file: reference/bibliography
