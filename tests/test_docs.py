@@ -34,6 +34,14 @@ def test_the_reference_has_every_public_name_and_flag():
     assert set(re.findall(r"--[a-z][a-z-]+", page("book/reference/command-line.md"))) == flags
 
 
+@pytest.mark.parametrize("name", ["book/reference/code.md", "notebooks/proofs.ipynb"])
+def test_the_modules_that_a_guide_names_exist(name):
+    paths = set(re.findall(r"`([a-z_]+/[a-z_/]*)`", page(name))) - {"saved/"}
+    folders = [ROOT, ROOT / "rap", ROOT / "rap" / "solvers"]
+    assert len(paths) > 10
+    assert [p for p in paths if not any((f / p).is_dir() or (f / f"{p}.py").is_file() for f in folders)] == []
+
+
 def test_the_file_reference_matches_the_reader():
     text = page("book/reference/files.md")
     for role, groups in headings.HEADINGS.items():
