@@ -65,12 +65,20 @@ def bill(solution: Solution) -> Exhibit:
     return Exhibit.of("report-bill", "The bill of materials", pd.DataFrame([*rows, total], columns=header), data=table)
 
 
-def performance(evaluation: Evaluation) -> Exhibit:
+def performance(plant: System, evaluation: Evaluation) -> Exhibit:
     year = Period(HOURS_IN_A_YEAR, evaluation.hours_short, evaluation.unserved_energy)
     facts = {"Reliability": _reliability(evaluation)}
     facts |= wording.shortage(evaluation.expected_shortfall, year, evaluation.period, evaluation.reading)
+    facts["Expected shortfall"] = _shortfall(plant, evaluation)
     table = pd.DataFrame(facts.items(), columns=["measure", "value"])
     return Exhibit.of("report-performance", "How the design performs", table)
+
+
+def without_buying(plant: System, existing: Evaluation) -> Notes:
+    hours, shortfall = _hours(existing.unreliability), _shortfall(plant, existing)
+    return Notes(
+        [f"The existing units alone have {hours} hours short a year, and an expected shortfall of {shortfall}."]
+    )
 
 
 def ranking(name: str, caption: str, table: pd.DataFrame) -> Exhibit:

@@ -66,6 +66,7 @@ def test_what_the_page_says(report, page):
     assert page.locator(".rap-warning").last.inner_text().startswith("Note: old discounts.csv is not read")
     text = page.locator("main").inner_text()
     assert all(words in text for words in ("loads.csv, column 'COAST'", "Proven optimal", "What to improve first"))
+    assert "existing units alone have 4,818 hours short" in text  # 8,760 times (0.1 + 1) / 2
     assert not any(words in text for words in ("import ", "papermill", "rap report"))
 
     # With the higher load it takes 2 units, or all 3. With more outages, the units are out 0.15 and 0.3 of the time.
