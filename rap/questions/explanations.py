@@ -56,12 +56,13 @@ def _remedies(options: Options, target: Target, closest: Counts, weakest: str) -
     """The limits that hold back the closest design. Those on counts are named for its weakest subsystem."""
     remedies = [f"raise the limit on {name}" for name in options.limits]
     subsystem, row = next(pair for pair in zip(options.system.subsystems, closest) if pair[0].name == weakest)
-    if full := [version for version, count in zip(subsystem.versions, row) if count == version.max_count]:
+    has_room = sum(row) != options.max_units  # without it, more of an old version could not be added anyway
+    if full := [v for v, count in zip(subsystem.versions, row) if count == v.max_count and (v.is_sold or has_room)]:
         named = [version for version in full if version.is_sold] or full
         names = ", ".join(f"{quoted(version.name)} (now {version.max_count})" for version in named[:_NAMED])
         remedies.append(f"raise the max_count of {names}{' or another version' if len(named) > _NAMED else ''}")
         remedies += [] if options.mixing else ["allow mixing"]
-    if options.max_units and (sum(row) == options.max_units or not remedies):
+    if options.max_units and not (has_room and remedies):
         remedies.append("allow more units (max_units, --max-units)")
     return ", or ".join([f"{'Lower' if target.rises else 'Raise'} the target", *remedies])
 
