@@ -17,6 +17,7 @@ parts:
   - caption: Using it
     chapters:
       - file: your_system
+      - file: expansion
       - file: rerun
   - caption: Reference
     chapters:

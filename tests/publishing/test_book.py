@@ -102,7 +102,9 @@ def clipped(page, selector):
     return page.eval_on_selector_all(f"{selector} .rap-scroll", script)
 
 
-@pytest.mark.parametrize("name", ["index", "problem", "systems", "tables", "audit", "epsilon", "beyond", "proofs"])
+@pytest.mark.parametrize(
+    "name", ["index", "problem", "systems", "tables", "audit", "epsilon", "beyond", "expansion", "proofs"]
+)
 def test_no_table_is_cut_off_on_a_laptop(stored_site, page, name):
     page.set_viewport_size(LAPTOP)
     page.goto((stored_site / f"{name}.html").as_uri())
