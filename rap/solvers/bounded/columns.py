@@ -34,10 +34,9 @@ class Columns:
         """Whether it is time to try again. This keeps the work of failed listings in step with that of pricing."""
         return self._debt <= 0
 
-    def price(self, node: Node, relaxation: Relaxation, effort: float) -> tuple[Configurations, bool]:
-        """Configurations of less value than the table's, and whether the least of all are among them."""
-        tolerance = relaxation.rounding / len(node.listed) / 2
-        due = node.beyond_ceilings(relaxation) < 0
+    def price(self, node: Node, relaxation: Relaxation, tolerance: float, effort: float) -> tuple[Configurations, bool]:
+        """Configurations whose value is below the table's least by over `tolerance`, and whether no walk ran out."""
+        due = node.beyond_ceilings(relaxation) < -tolerance
         wanted = self._wanted(node, relaxation, -tolerance, due, node.lower_beyond, math.inf)
         efforts = effort * (tuning.PRICING_EFFORT + 16 * self._pricing_work)
         found, finished = [], True

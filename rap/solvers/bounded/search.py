@@ -118,7 +118,7 @@ class Search:
                 return node, relaxation
 
     def price(self, node: Node) -> Bounded | None:
-        """Relax a node until its table holds each subsystem's least value. None if no design fits the node."""
+        """Relax a node until pricing finds nothing that would lower its bound by much. None if that closes it."""
         effort = 1.0
         while True:
             self._monitor.check(6 * node.table.nbytes)
@@ -127,13 +127,19 @@ class Search:
             relaxation = self._relax(fitted, fitted.box)
             if fitted.listed.all():
                 return fitted, relaxation
+
+            # If the table's own gap is negative, lower values matter only if together they could make up for that.
             hoped = self._gap(fitted, relaxation)
-            better, finished = self._columns.price(fitted, relaxation, effort)
+            tolerance = (relaxation.rounding / 2 - min(hoped, 0)) / np.count_nonzero(~fitted.listed)
+            better, finished = self._columns.price(fitted, relaxation, tolerance, effort)
             node = fitted.knowing(better)
             relaxation = replace(relaxation, table=node.table)
             if not finished:
                 effort *= tuning.EFFORT_GROWTH
-            elif self._gap(node, relaxation) <= max(tuning.GAP_GROWTH * hoped, hoped + 50 * relaxation.rounding, 0):
+            elif hoped < 0:
+                if not len(better):
+                    return None
+            elif self._gap(node, relaxation) <= tuning.GAP_GROWTH * hoped + tuning.ROUNDINGS * relaxation.rounding:
                 return node, relaxation
 
     def dive(self, node: Node, log_losses: ndarray | None = None) -> None:

@@ -35,7 +35,8 @@ LAST_BAND = 1.15  # where they end, as a multiple of the cost at which one versi
 NARROWEST_BAND = 0.001  # of that end
 
 # Bounding a node again
-GAP_GROWTH = 1.05  # pricing that widens the gap by more calls for new multipliers
+GAP_GROWTH = 1.05  # pricing that widens the gap by more calls for new multipliers...
+ROUNDINGS = 50  # ...unless that is within so many times the gap's rounding error
 BOX_SHRINKAGE = 0.7  # so does a box whose chord error falls below this share...
 ERROR_THAT_MATTERS = 0.02  # ...if that error was at least this share of the gap
 REACH_SHARES = (0.5, 0.15, 0.04, 0.01)  # the rates that `reach` tries, as the box's width per gap
