@@ -6,6 +6,7 @@ what beats all that lies below it. That leaves so few that a list needs no price
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -19,8 +20,11 @@ from rap.solvers.listing import Prices, Wanted, list_each
 from rap.solvers.precision import TIE
 
 
-def with_efficient_lists(goal: Front, root: Node) -> Node:
-    """The root with lists up to ceilings, as far as the effort allows. Resources and groups of levels rule this out."""
+def with_efficient_lists(goal: Front, root: Node, dive: Callable[[Node], None]) -> Node:
+    """The root with lists up to ceilings, as far as the effort allows. Resources and groups of levels rule this out.
+
+    Where the lists take long, `dive` looks for designs in them meanwhile, for a search that is stopped.
+    """
     problem, caps = goal.problem, goal.cutoffs(root.window).max(axis=0)
     box = root.box.narrowed(caps[RISK])
     if box is None or len(problem.limits) or not problem.levels.exact:
@@ -31,7 +35,7 @@ def with_efficient_lists(goal: Front, root: Node) -> Node:
     ends = _last_costs(goal, root, caps[COST])
     reached, widths = np.full(len(ends), UNLISTED), ends + 1
     to_beat, efforts = np.full(len(ends), math.inf), np.full(len(ends), tuning.BAND_EFFORT)
-    tables = [root.table]
+    tables, work = [root.table], 0
     while len(due := np.flatnonzero((reached < ends) & (widths > tuning.NARROWEST_BAND * ends))):
         tops = np.minimum(reached + np.ceil(widths), ends)
         wanted = {i: Wanted(reached[i, None], tops[i, None], caps[RISK], prices, gap=to_beat[i]) for i in due.tolist()}
@@ -43,6 +47,10 @@ def with_efficient_lists(goal: Front, root: Node) -> Node:
                 widths[index] *= 2 if lister.work < tuning.EASY_BAND * efforts[index] else 1
             else:
                 widths[index] /= 2
+            work += lister.work
+        if work > tuning.BAND_EFFORT:
+            tables, work = [Configurations.joined(tables).undominated(goal.dominance)], 0
+            dive(replace(root, table=tables[0]))
     return replace(root, table=Configurations.joined(tables).undominated(goal.dominance), ceilings=reached)
 
 

@@ -43,8 +43,7 @@ def solve(goal: Goal, every_configuration: Configurations | None = None) -> None
     table = every_configuration or unmixed_configurations(problem, goal.negligible_risk).undominated(goal.dominance)
     lower = problem.least_amounts
     upper, ceilings = np.full_like(lower, math.inf), np.full(len(lower), math.inf if every_configuration else UNLISTED)
-    root = Node(Box.whole(problem.weights), lower, upper, goal.window, table, ceilings)
-    Search(goal).run(with_efficient_lists(goal, root) if isinstance(goal, Front) else root)
+    Search(goal).run(Node(Box.whole(problem.weights), lower, upper, goal.window, table, ceilings))
 
 
 class Search:
@@ -59,7 +58,7 @@ class Search:
 
     def run(self, root: Node) -> None:
         self.dive(root)
-        self._push(root)
+        self._push(with_efficient_lists(self._goal, root, self.dive) if isinstance(self._goal, Front) else root)
         while self._queue:
             node = heapq.heappop(self._queue)[2]
             with self._monitor.holding(self._queued_bytes):
