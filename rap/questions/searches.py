@@ -15,6 +15,8 @@ from rap.solvers.monitor import BeyondLimit, Monitor, Stop
 from rap.solvers.precision import SMALLEST_RISK
 from rap.solvers.problem import Problem
 
+OVERTIME = 0.3  # the seconds past a time limit that an auxiliary search may take
+
 
 class Outcome(NamedTuple):
     """A goal after its search. If it has no design, it is proven that there is none."""
@@ -27,6 +29,7 @@ class Outcome(NamedTuple):
 class Searches:
     options: Options
     monitor: Monitor
+    is_auxiliary: bool = False
 
     def meet(self, target: Fraction, problem: Problem | None = None) -> Outcome:
         """Search for the cheapest design that meets a target."""
@@ -53,7 +56,12 @@ class Searches:
                 if certain.design is not None and certain.problem.affordable(certain.design, budget):
                     return Outcome(certain, stop)
         goal = MostReliable(problem or self.problem(system), budget, self.options.epsilon)
-        return Outcome(goal, self._run(goal))
+        stop = self._run(goal)
+        if stop and not goal.bound and not self.is_auxiliary:  # a moment more is worth a bound that says something
+            with suppress(InputError, StoppedError):
+                other = self.auxiliary(OVERTIME).spend(budget).goal
+                goal.bound = min(other.bound, goal.risk) if isinstance(other, MostReliable) else 0
+        return Outcome(goal, stop)
 
     def front(self, first: Outcome, highest: Fraction) -> tuple[Front, str | None]:
         """Search for the front from a first design up to a target, or up to the most reliable design."""
@@ -88,7 +96,7 @@ class Searches:
     def auxiliary(self, seconds: float) -> Self:
         """Exact searches by our own method, with a clock of their own."""
         options = replace(self.options, epsilon=Fraction(0), method="bounded")
-        return replace(self, options=options, monitor=Monitor(seconds, options.memory_limit))
+        return replace(self, options=options, monitor=Monitor(seconds, options.memory_limit), is_auxiliary=True)
 
     def _run(self, goal: Goal) -> str | None:
         """Run the method. Returns what stopped it, if anything did."""
