@@ -5,9 +5,9 @@ from fractions import Fraction
 from rap.errors import InfeasibleError, InputError, StoppedError
 from rap.model import MAX_UNITS, Counts, Subsystem, System
 from rap.model.quantities import plain, quoted
-from rap.questions.extremes import is_capped, without_capacity
+from rap.questions.extremes import is_capped, is_limited, without_capacity
 from rap.questions.options import Options
-from rap.questions.searches import Searches
+from rap.questions.searches import OVERTIME, Searches
 from rap.questions.targets import Target
 from rap.results.evaluation import evaluate
 
@@ -86,11 +86,14 @@ def unaffordable(searches: Searches, budget: Fraction) -> InfeasibleError:
 
 
 def _auxiliary(searches: Searches) -> Searches:
-    return searches.auxiliary(min(_SECONDS, searches.options.time_limit))
+    left = max(searches.options.time_limit - searches.monitor.seconds, 0)
+    return searches.auxiliary(min(_SECONDS, left + OVERTIME))
 
 
 def _limits_admit_too_many(options: Options) -> bool:
-    uses = (dict(version.resources) for subsystem in options.system.subsystems for version in subsystem.versions)
+    """Whether limits on resources leave room for more units than `rap` looks at."""
+    versions = (version for s in options.system.subsystems if not is_limited(s) for version in s.versions)
+    uses = (dict(version.resources) for version in versions if options.limits)
     return any(all(use[name] * MAX_UNITS <= limit for name, limit in options.limits.items()) for use in uses)
 
 

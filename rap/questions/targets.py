@@ -29,11 +29,11 @@ class Target(NamedTuple):
 
     @property
     def name(self) -> str:
-        return self._phrase(plain(self.figure))
+        return self._phrase(self._text)
 
     @property
     def condition(self) -> str:
-        return self._phrase(f"{'at least' if self.rises else 'at most'} {plain(self.figure)}")
+        return self._phrase(f"{'at least' if self.rises else 'at most'} {self._text}")
 
     @property
     def rises(self) -> bool:
@@ -46,6 +46,11 @@ class Target(NamedTuple):
             return reliability_text(design.reliability, design.unreliability)
         figure = design.expected_shortfall if self.kind == "shortfall" else design.hours_short
         return self._phrase(f"{figure:.6g}")
+
+    @property
+    def _text(self) -> str:
+        rounds_to_1 = self.figure < 1 and plain(self.figure) == "1"
+        return f"1 - {plain(1 - self.figure)}" if rounds_to_1 else plain(self.figure)
 
     def _phrase(self, figure: str) -> str:
         return _PHRASES[self.kind].format(figure, "" if figure.split()[-1] == "1" else "s")
