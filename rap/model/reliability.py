@@ -177,3 +177,9 @@ def complement(unreliability: Decimal | Fraction, error: float = 0) -> float:
     reliability = 1 - Fraction(unreliability) * (1 + 3 * Fraction(error))
     rounded = max(float(reliability), 0.0)
     return math.nextafter(rounded, 0) if Fraction(repr(rounded)) > reliability else rounded
+
+
+def rounded_up(value: Decimal) -> float:
+    """The nearest float that does not print as less."""
+    rounded = float(value)
+    return math.nextafter(rounded, math.inf) if Decimal(repr(rounded)) < value else rounded

@@ -7,11 +7,14 @@ import numpy as np
 
 from rap.model import Counts, System
 from rap.model.notation import existing_design, read_design, units_of, write_design
-from rap.model.reliability import TRUSTED, Evaluator, complement
+from rap.model.reliability import TRUSTED, Evaluator, complement, rounded_up
 from rap.model.system import checked
 from rap.results.margins import margins
 from rap.results.parts import LevelRisk, SubsystemRisk, Unit
 from rap.results.records import Detail, Evaluation
+
+_CHEAP = 2_000  # operations on long numbers
+_FLOAT_ERROR = 2e-13
 
 
 def evaluate(system: System, design: str | None = None) -> Evaluation:
@@ -85,7 +88,16 @@ def _subsystem_risk(evaluator: Evaluator, index: int, row: tuple[int, ...]) -> S
 
 
 def _expected_shortfall(evaluator: Evaluator, counts: Counts) -> float:
-    """The integral over t of Pr(demand > t) * Pr(the weakest subsystem delivers at most t)."""
+    """Rounded up, so that a design meets the shortfall reported for it."""
+    totals = sum(len(evaluator.distribution(index, row).totals) for index, row in enumerate(counts))
+    error = evaluator.error(counts)
+    if not error and totals * len(counts) + len(evaluator.system.demand.levels) <= _CHEAP:
+        return rounded_up(TRUSTED.plus(evaluator.expected_shortfall(counts)))
+    return _shortfall_in_floats(evaluator, counts) * (1 + 3 * error + _FLOAT_ERROR)
+
+
+def _shortfall_in_floats(evaluator: Evaluator, counts: Counts) -> float:
+    """The mean of what each capacity of the weakest subsystem leaves unserved."""
     demand = evaluator.system.demand
     places, drops = [], []
     for index, row in enumerate(counts):

@@ -12,7 +12,7 @@ import relibmss
 import rap
 from rap.model.notation import write_design
 from rap.model.reliability import Evaluator, Precision
-from tests.oracle import distribution, point_of, random_system
+from tests.oracle import distribution, expected_shortfall, point_of, random_system
 
 
 def random_design(system, seed):
@@ -116,3 +116,13 @@ def test_the_published_indices_of_the_ieee_rts_79():
     assert result.period.unserved_energy == pytest.approx(1176.30, abs=5e-3)
     assert "9.394175 over the record's 8,736 hours" in str(result)
     assert "1176.30 MWh over the record's 8,736 hours" in str(result)
+
+
+@pytest.mark.parametrize("levels", [3, 3000])
+@pytest.mark.parametrize("seed", range(10))
+def test_a_design_meets_the_shortfall_that_is_reported_for_it(seed, levels):
+    draw = random.Random(seed)
+    system = rap.System(random_system(seed).subsystems, [(draw.randint(1, 9999) / 5000, 1) for _ in range(levels)])
+    reported = rap.evaluate(system, "v0(3) " * len(system.subsystems)).expected_shortfall
+    truth = expected_shortfall(system, [distribution(subsystem, [3]) for subsystem in system.subsystems])
+    assert truth <= Fraction(repr(reported)) <= truth * (1 + Fraction(1, 10**12))
