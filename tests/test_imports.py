@@ -9,7 +9,15 @@ import pytest
 import rap
 
 PACKAGE = Path(rap.__file__).parent
-LAYERS = [{"errors", "bundle"}, {"model"}, {"results"}, {"files", "solvers"}, {"questions"}, {"study"}, {"publishing"}]
+LAYERS = [
+    {"errors", "bundle", "garbage"},
+    {"model"},
+    {"results"},
+    {"files", "solvers"},
+    {"questions"},
+    {"study"},
+    {"publishing"},
+]
 RANKS = {folder: rank for rank, layer in enumerate([*LAYERS, {"cli"}, {"__main__"}]) for folder in layer}
 FILES = {
     ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__"): path

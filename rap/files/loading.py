@@ -1,10 +1,7 @@
 """`rap.load`: from wherever a system is kept to the model, with the record of what was read."""
 
-import gc
 import os
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -20,6 +17,7 @@ from rap.files.header import header_by_headings, lacking
 from rap.files.options import Options
 from rap.files.sources import ROLES, SUFFIXES, TITLES, in_file, in_folder, separate
 from rap.files.tables import Table
+from rap.garbage import without_collection
 from rap.model import Subsystem, System
 from rap.model.quantities import quoted
 from rap.model.system import with_reading
@@ -92,7 +90,7 @@ def load(
             f"{'the DataFrame' if is_frame(source) else source} comes with no demand; add demand.csv to the folder or "
             "a sheet 'demand' to the workbook, or give a file or a number with --demand (demand= in Python)"
         )
-    with _without_collection():
+    with without_collection():
         curve, reading = read_demand(sheets.get("demand", demand), options, mark, components.capacity.unit)
     records = (*(table.reading(kind) for kind, table in tables.items()), *reading.tables)
     as_it_ships = all(option is None for option in (demand, discounts, columns, combine, where, peak))
@@ -127,18 +125,6 @@ def is_input(path: Path, source: str, *others: str | None) -> bool:
     system, target = locate(source).resolve(), path.resolve()
     in_folder = target.parent == system and any(target.stem.lower() in titles for titles in TITLES.values())
     return in_folder or target in [system, *(Path(other).resolve() for other in others if other)]
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """A long series makes many objects and no garbage. Searching them for it takes a fifth of the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _find_sheets(source: Any, kinds: list[str], options: Options) -> tuple[str, dict[str, Sheet]]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import os
 import signal
 import sys
@@ -12,6 +11,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, TypeVar
 
 from rap.errors import InfeasibleError, StoppedError
+from rap.garbage import without_collection
 from rap.questions.options import Options
 from rap.solvers.monitor import Monitor
 
@@ -38,7 +38,7 @@ def ask(
     )
     with _deferred_interrupt(monitor):
         # This takes Numba a moment, and seconds on the first run. No limit counts that time.
-        with _without_collection():
+        with without_collection():
             from rap.questions.answers import Answers
 
         monitor.start()
@@ -75,18 +75,6 @@ def _deferred_interrupt(monitor: Monitor) -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """Loading Numba makes many objects and little garbage."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _interrupt(best: object) -> KeyboardInterrupt:
