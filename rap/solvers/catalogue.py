@@ -142,7 +142,8 @@ def _saturating_count(states: States, top: int) -> int:
 def _dominated(amounts: list[list[int]], means: list[float], states: list[States], limits: list[int]) -> Iterator[int]:
     """The versions for which another uses no more of anything, and is as likely to reach every capacity.
 
-    That other must have no limit on its count, or there might be none left to swap in.
+    That other must have no limit on its count, or there might be none left to swap in. `amounts` is
+    [version, amount].
     """
     unlimited: list[int] = []
     for index in sorted(range(len(amounts)), key=lambda index: (amounts[index], -means[index])):

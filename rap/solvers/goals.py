@@ -1,7 +1,7 @@
 """What a search is after: its incumbent, the cutoffs that follow from that, and what is proven.
 
-A cutoff is a row of (risk, cost, resources...). A design *improves* only if it lies at or below some cutoff.
-Least cost and greatest reliability have one cutoff each, and a front has one between each pair of
+A cutoff is a row of (risk, cost, resources...). A design *improves* only if it lies at or below some cutoff
+in every column. Least cost and greatest reliability have one cutoff each, and a front has one between each pair of
 neighbouring points. Solvers `offer` designs and `prove` bounds; the goal alone decides what they are worth.
 """
 
@@ -24,7 +24,7 @@ RISK, COST = 0, 1  # the first columns of a cutoff
 
 _BATCH = 16  # designs that are evaluated in full before the cutoffs are looked at again
 
-Window = tuple[float, float]  # a range of total cost
+Window = tuple[float, float]  # a range of budgets, which selects cutoffs; only a front has more than one
 
 
 class Goal(ABC):
@@ -122,7 +122,8 @@ class LeastCost(Goal):
         self.bound = problem.cost_floor(float(target))
 
     def cutoffs(self, window: Window) -> ndarray:
-        return self._cutoffs(self.risk_cap, min(self.cost - 1 - self._allowance, self.problem.greatest_cost))
+        cheaper = self.cost - 1 - self._allowance  # costs are whole steps
+        return self._cutoffs(self.risk_cap, min(cheaper, self.problem.greatest_cost))
 
     def _consider(self, designs: Designs) -> None:
         costs, risks = designs.amounts[:, 0], designs.risks

@@ -43,20 +43,20 @@ class Problem:
         discounted = [v.cost * factor for s in system.subsystems for _, factor in s.discounts for v in s.versions]
         self.cost_step = grain([version.cost for version in versions] + discounted)
         resource_steps = {name: grain(dict(v.resources)[name] for v in versions) for name in limits}
-        self.limits = np.array([float(limits[name] // step) for name, step in resource_steps.items()])
+        self.limits = np.array([float(limits[name] // step) for name, step in resource_steps.items()])  # in steps
 
         capacity_steps = [capacity_step(subsystem) for subsystem in system.subsystems]
         if by_shortfall:
             self.levels = shortfall_levels(system, capacity_steps, may_group, max_units)
         else:
             self.levels = reliability_levels(system, capacity_steps, may_group)
-        self.weights = self.levels.weights
+        self.weights = self.levels.weights  # [level]: its probability
         self.catalogues = []
         for subsystem, step in zip(system.subsystems, capacity_steps):
             monitor.check()
             demand = self.levels.in_steps[step]
             self.catalogues.append(Catalogue.of(subsystem, step, demand, self.cost_step, resource_steps, mixing))
-        self.width = max(len(catalogue.positions) for catalogue in self.catalogues)
+        self.width = max(len(catalogue.positions) for catalogue in self.catalogues)  # the versions in a design
         self._referee = Referee(system, by_shortfall, monitor.check)
         self._rises = lru_cache(_REMEMBERED)(self._rises_of_log_loss)
 

@@ -20,7 +20,8 @@ programme, backtracking
 branching
     How a node that stays open is split.
 tuning
-    Every number that affects only the speed. All else is proof: change it only with the chapter in hand.
+    The numbers that affect only the speed. Outside this folder, such numbers are marked as tuning where they stand.
+    All else is proof: change it only with the chapter in hand.
 """
 
 from rap.solvers.bounded.search import solve

@@ -19,8 +19,8 @@ from rap.solvers.precision import TIE
 
 @dataclass(frozen=True)
 class Box:
-    weights: ndarray  # the probability of each level
-    low: ndarray
+    weights: ndarray  # [level]: its probability
+    low: ndarray  # [level]; `split` compares many boxes at once, as [box, level]
     high: ndarray
 
     @classmethod
@@ -71,9 +71,10 @@ class Box:
         if spare < 0:
             return None
         share_above, weight_above = (np.cumsum(values[::-1])[::-1] for values in (shares, self.weights))
+        # A level loses most if all others are at their low ends; but every higher one loses as much as it does.
         most_lost = np.minimum(lost + spare / self.weights, (share_above + spare) / weight_above)
-        reach = np.where(most_lost < 1 - 1e-6, -np.log1p(-np.minimum(most_lost, 1 - 1e-6)), math.inf)
-        high = np.minimum.accumulate(np.minimum(np.minimum(self.high, high), reach)[::-1])[::-1]
+        highest = np.where(most_lost < 1 - 1e-6, -np.log1p(-np.minimum(most_lost, 1 - 1e-6)), math.inf)
+        high = np.minimum.accumulate(np.minimum(np.minimum(self.high, high), highest)[::-1])[::-1]
         return Box(self.weights, low, high) if (low <= high).all() else None
 
     def split(self, log_losses: ndarray) -> tuple["Box", "Box"]:

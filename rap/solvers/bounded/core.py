@@ -26,7 +26,7 @@ def enumerate_core(goal: Goal, relaxation: Relaxation, window: Window, effort: f
         if gap < 0:
             return True
         covered = min(alternatives[core], gap) if core < len(alternatives) and len(cutoffs) == 1 else gap
-        cutoffs[:, goal.objective] -= gap - covered
+        cutoffs[:, goal.objective] -= gap - covered  # as if the incumbent were so good that this is the gap
         table = relaxation.table.where(relaxation.reduced_costs <= covered)
         planes = planes_of(relaxation, cutoffs, goal.objective)
         if not method(goal, table, planes, relaxation.box, cutoffs[:, RISK].max(), effort * usual_effort):

@@ -20,7 +20,10 @@ UNLISTED = -1.0  # a ceiling below every cost
 
 @dataclass(frozen=True)
 class Node:
-    """The designs with total log losses in a box, each subsystem's amounts in a range, and a cost in a window."""
+    """The designs with total log losses in a box, and each subsystem's amounts in a range.
+
+    It answers for the cutoffs in its window.
+    """
 
     box: Box
     lower: ndarray  # [subsystem, amount]
@@ -48,7 +51,7 @@ class Node:
         values = self.lower_beyond @ relaxation.prices.amounts * (1 - ROUNDOFF)
         return np.where(self.listed, math.inf, values - relaxation.least_values)
 
-    def within(self, cutoffs: ndarray) -> Self | None:
+    def fitted_to(self, cutoffs: ndarray) -> Self | None:
         """Without the log losses and the configurations that break a cutoff on their own. None if nothing is left."""
         caps = cutoffs.max(axis=0)
         box, table = self.box.narrowed(caps[RISK]), self.table
@@ -62,7 +65,7 @@ class Node:
         # An unfit configuration only weakens the bound, and the relaxation needs one for each subsystem.
         return replace(self, box=box, table=table.where(fits | (inside & ~served[table.owners])))
 
-    def fixed(self, relaxation: Relaxation, cutoffs: ndarray) -> Self | None:
+    def after_fixing(self, relaxation: Relaxation, cutoffs: ndarray) -> Self | None:
         """Reduced-cost fixing: drop what lies beyond the gap, and fit the box to what stays. None if nothing does."""
         gap, beyond = relaxation.gap(cutoffs), self.beyond_ceilings(relaxation)
         beyond[beyond > gap] = math.inf  # then nothing above the ceiling is needed
@@ -72,7 +75,7 @@ class Node:
         table = self.table.where((relaxation.reduced_costs <= gap) | ~self._below_ceiling())
         return replace(self, box=box, table=table, ceilings=np.where(beyond == math.inf, math.inf, self.ceilings))
 
-    def knowing(self, more: Configurations) -> Self:
+    def with_rows(self, more: Configurations) -> Self:
         return replace(self, table=Configurations.joined([self.table, more])) if len(more) else self
 
     def with_lists(self, lists: Configurations, ceilings: ndarray) -> Self:

@@ -3,7 +3,8 @@
 It adds one subsystem at a time, as the paper's recursion does, and keeps far fewer partial designs:
 
 - a partial design must keep within the node's `planes`;
-- within a box the levels' weights are nearly known, so one partial design dominates many more.
+- within a box the levels' weights are nearly known, so one partial design dominates many more. That holds even if
+  the survivor's completion leaves the box: risk is concave, so it lies below its tangent at the dropped design.
 """
 
 from functools import partial
@@ -61,7 +62,7 @@ def _stages(
     amounts, log_losses = (column[decided].sum(axis=0, keepdims=True) for column in (table.amounts, table.log_losses))
     row_bytes = 8 * (4 * log_losses.size + 4 * amounts.size + len(planes.limits) + 8)
     pairs = np.empty((max(int(min(_CHUNK_BYTES, monitor.memory_limit * 2**17) // row_bytes), 16), 2), np.int64)
-    trail: list[ndarray] = []
+    trail: list[ndarray] = []  # each stage's links [partial design, (parent, row)]
     held = table.nbytes + values.nbytes
     for subsystem, allowance, to_come in zip(order, allowances, losses_to_come):
         first, end = table.starts[subsystem], table.ends[subsystem]

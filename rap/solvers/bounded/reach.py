@@ -10,6 +10,7 @@ from numpy import ndarray
 from rap.solvers.bounded import tuning
 from rap.solvers.bounded.relaxation import Relaxation
 from rap.solvers.compiled import Floats, Floats2D, Ints, kernel, vector_helper
+from rap.solvers.goals import RISK
 from rap.solvers.precision import LOST, TIE
 
 
@@ -21,7 +22,7 @@ def reach(relaxation: Relaxation, beyond: ndarray, gap: float) -> tuple[ndarray,
     """
     box, table, charges = relaxation.box, relaxation.table, relaxation.reduced_costs
     kept = np.flatnonzero(charges <= gap)
-    loss_prices = relaxation.multipliers[0] * np.cumsum(box.slopes[::-1])[::-1] * (1 - TIE)
+    loss_prices = relaxation.multipliers[RISK] * np.cumsum(box.slopes[::-1])[::-1] * (1 - TIE)
     widths = np.clip(box.high - box.low, 1e-100, tuning.LONGEST_STEP)
     rates = np.outer(tuning.REACH_SHARES, widths) / max(gap, 1e-100)  # [attempt, level]
 
@@ -35,7 +36,8 @@ def reach(relaxation: Relaxation, beyond: ndarray, gap: float) -> tuple[ndarray,
     low = least_total(1.0, rates, rates * np.maximum(beyond, 0))
     if (beyond < 1e150).any():  # at a lower rate, nothing holds back an unlisted configuration's loss
         rates = np.maximum(rates, 1 / np.maximum(loss_prices, 1e-100))
-    high = -least_total(-1.0, rates, rates * beyond - LOST * np.maximum(1 - rates * loss_prices, 0))
+    unpaid = LOST * np.maximum(1 - rates * loss_prices, 0)  # the most that a log loss can exceed its own charge
+    high = -least_total(-1.0, rates, rates * beyond - unpaid)
     return low * (1 - TIE), high * (1 + TIE)
 
 

@@ -7,7 +7,8 @@ design has less than the sum of each subsystem's least value. The difference is 
 If the gap is negative, the node holds no improving design. Otherwise the *reduced costs* of an improving
 design, by which its configurations exceed their subsystems' least values, add up to at most the gap.
 
-That holds for any multipliers, provided that the table has each subsystem's configuration of least value.
+That holds for any multipliers, provided that no configuration of the design has less value than its subsystem's
+least in the table. Pricing sees to that.
 """
 
 from dataclasses import dataclass

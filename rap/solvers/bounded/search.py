@@ -6,7 +6,10 @@
 4. *Enumerate* their designs. That closes it.
 5. If step 3 or 4 runs out of effort, *branch*, or else try again with more.
 
-Only steps 1 and 4 close a node, and limits on effort never do. So an empty queue proves the goal.
+Why an empty queue proves the goal: if there is an improving design, fix a best one whose configurations nothing
+dominates. Some open node always contains it, and that node's table has each of its configurations that costs at
+most the ceiling. Every rule keeps this true, though it may lose any other design. Only steps 1 and 4 close a
+node, and neither closes that one before the goal holds a design as good.
 """
 
 import heapq
@@ -83,7 +86,8 @@ class Search:
         self._prove(node.bound)
 
         self._visits += 1
-        if self._visits.bit_count() == 1 or node.effort > 1 or len(cutoffs) > 1:
+        is_due = self._visits.bit_count() == 1  # at visits 1, 2, 4, 8...
+        if is_due or node.effort > 1 or len(cutoffs) > 1:
             self.dive(node, relaxation.log_losses)
         if self._gap(node, relaxation) < 0:
             return []
@@ -108,9 +112,9 @@ class Search:
                 return None
             if len(cutoffs) == 1:
                 node = replace(node, bound=max(node.bound, cutoffs[0, self._goal.objective] - gap))
-            if (node.ceilings == UNLISTED).all():
+            if (node.ceilings == UNLISTED).all():  # fixing needs a list
                 return node, relaxation
-            if not (fixed := node.fixed(relaxation, cutoffs)):
+            if not (fixed := node.after_fixing(relaxation, cutoffs)):
                 return None
             node = fixed
             if not _worth_bounding_again(relaxation, node.box, gap):
@@ -121,7 +125,7 @@ class Search:
         effort = 1.0
         while True:
             self._monitor.check(6 * node.table.nbytes)
-            if not (fitted := node.within(self._goal.cutoffs(node.window))):
+            if not (fitted := node.fitted_to(self._goal.cutoffs(node.window))):
                 return None
             relaxation = self._relax(fitted, fitted.box)
             if fitted.listed.all():
@@ -131,7 +135,7 @@ class Search:
             hoped = self._gap(fitted, relaxation)
             tolerance = (relaxation.rounding / 2 - min(hoped, 0)) / np.count_nonzero(~fitted.listed)
             better, finished = self._columns.price(fitted, relaxation, tolerance, effort)
-            node = fitted.knowing(better)
+            node = fitted.with_rows(better)
             relaxation = replace(relaxation, table=node.table)
             if not finished:
                 effort *= tuning.EFFORT_GROWTH
@@ -142,9 +146,9 @@ class Search:
                 return node, relaxation
 
     def dive(self, node: Node, log_losses: ndarray | None = None) -> None:
-        """A heuristic: look for good designs under the tangent at a point, where whatever looks feasible is."""
+        """A heuristic: look for good designs under a tangent. It overstates the risk, so all it admits are feasible."""
         problem = self._goal.problem
-        if not (fitted := node.within(self._goal.cutoffs(node.window))):
+        if not (fitted := node.fitted_to(self._goal.cutoffs(node.window))):
             return
         point = np.zeros_like(problem.weights) if log_losses is None else log_losses
         for _ in range(tuning.TANGENT_ROUNDS):
@@ -181,7 +185,7 @@ class Search:
     def _with_more_effort(self, node: Node, relaxation: Relaxation) -> Node:
         if not node.listed.all():  # a better incumbent narrows the gap, and needs more configurations to come from
             nearest, _ = self._columns.list_within(node, relaxation, tuning.NEAR_SHARE * self._gap(node, relaxation))
-            node = node.knowing(nearest)
+            node = node.with_rows(nearest)
         return replace(node, effort=tuning.EFFORT_GROWTH * node.effort)
 
     def _relax(self, node: Node, box: Box) -> Relaxation:

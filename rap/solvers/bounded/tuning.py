@@ -1,5 +1,6 @@
 """Choices that affect only speed. Any values above 0 give the same optimum, and the tests try absurd ones.
 
+For the search to end, growths must exceed 1 and shares stay below it.
 *Effort* counts elementary steps, never seconds, so that a search takes the same course on every run.
 """
 

@@ -2,6 +2,8 @@
 
 For the units D chosen so far, the *curve* is ψ(t) = Pr(D + t < demand), with the levels weighted by their
 slopes: what is left of the risk if t of firm capacity is added. Further units of capacity X leave E ψ(X).
+That is at most the risk, since no slope exceeds its level's probability. It is also at most the slopes times the
+log losses, since 1 - r <= -ln r; so it bounds a configuration's value too.
 
 For an *aversion* θ > 0, the *certainty equivalent* of X is -ln E exp(-θX) / θ; for θ = 0 it is the mean. It
 adds up over independent units, so the best rate among the remaining versions limits what any money can buy.
@@ -20,12 +22,13 @@ from rap.solvers.catalogue import Units
 from rap.solvers.compiled import Floats, Floats2D, Floats3D, Ints, helper, vector_helper
 from rap.solvers.listing.grid import Grid
 
-PRICE = 0  # the first column of usage. The amounts follow, and then the number of units.
+# A unit's *usage* is a row: its amounts weighted by their prices, the amounts themselves, and 1 to count it.
+PRICE, COST, UNITS = 0, 1, -1
 FLUSH = 1e-280  # smaller probabilities count as 0, since processors are slow on the very smallest
 HUGE = 1e100  # stands for infinity wherever it could meet a 0
 
 _SAFETY = 1e-9  # the fraction by which rates are raised and curves lowered, against rounding
-_CUT, _UNDECIDED, _OPEN = range(3)
+_CUT, _UNDECIDED, _OPEN = range(3)  # a line was found; none was; or the curve itself enters the region
 
 
 class Rates(NamedTuple):
@@ -102,7 +105,7 @@ def _certainty_equivalent(units: Units, grid: Grid, version: int, aversion: int)
 
 
 @helper
-def reach(rates: Rates, aversion: int, version: int, left: Floats) -> float:
+def most_worth(rates: Rates, aversion: int, version: int, left: Floats) -> float:
     """The most certainty equivalent that the versions from `version` on can give for what is left."""
     most = rates.in_all[aversion, version]
     for column in range(len(left)):
@@ -120,7 +123,7 @@ def promising(curve: Floats, room: Room, rates: Rates, units: Units, grid: Grid)
     for attempt in range(3):
         if rates.in_all[aversion, 0] < 0:
             fill_rates(rates, units, grid, aversion)
-        most = min(reach(rates, aversion, room.version, room.left), len(curve) - 1 + 1e-6)
+        most = min(most_worth(rates, aversion, room.version, room.left), len(curve) - 1 + 1e-6)  # more adds nothing
         verdict, height = _try_line(curve, room, grid, aversion, most, rates.per_usage[aversion, room.version, PRICE])
         if verdict == _CUT:
             return False
@@ -136,14 +139,14 @@ def promising(curve: Floats, room: Room, rates: Rates, units: Units, grid: Grid)
 
 @helper
 def _try_line(curve: Floats, room: Room, grid: Grid, aversion: int, most: float, rate: float) -> tuple[int, float]:
-    """Look for a line between the curve and the wanted region. Returns a verdict, and the height of the near spot.
+    """Look for a line between the curve and the wanted region. Returns a verdict, and a height that hints at θ.
 
     The region holds the points (t, h) with t <= most, h <= risk_cap and t / rate + risk_price * h <= margin.
     """
     margin, risk_price, risk_cap = room.margin, room.risk_price, room.risk_cap
     price_slope = 1 / max(risk_price * rate, 1 / HUGE)  # how fast the region's slanted edge falls
 
-    # Step left along the curve, to a point inside the region or else to the one that comes nearest.
+    # Tuning: step left along the curve, to a point inside the region or else to the one that comes nearest.
     point, anchor, least = int(most), most, math.inf
     while point >= 0 and curve[point] <= risk_cap:
         value = point / max(rate, 1 / HUGE) + risk_price * curve[point]
@@ -153,7 +156,7 @@ def _try_line(curve: Floats, room: Room, grid: Grid, aversion: int, most: float,
             least, anchor = value, most if point == int(most) else float(point)
         point = min(point - 1, int(max(rate * (margin - risk_price * curve[point]), -1)))
 
-    # The line touches the region at (anchor, height). On the slanted edge, or at its ends, that limits its slope.
+    # Proof: the line touches the region at (anchor, height). On the slanted edge or at its ends, that limits its slope.
     height, flattest, steepest = risk_cap, 0.0, HUGE
     if risk_price > 0:
         corner = rate * (margin - risk_price * risk_cap)

@@ -40,6 +40,7 @@ def grid_of(catalogue: Catalogue) -> Grid:
         tails = np.minimum(demand.at(points), 1)
         first_unmet = np.searchsorted(-demand.cuts, -tails)
         partly = np.maximum(first_unmet - 1, 0)
+        # Failing a share s of a group adds at least s / N to its log loss, and failing all of it at least 1.
         share_unmet = (tails - demand.cuts[first_unmet]) / -np.diff(demand.cuts)[partly] / demand.power
     else:
         first_unmet, share_unmet = demand.thresholds.searchsorted(points, "right"), np.zeros(len(points))

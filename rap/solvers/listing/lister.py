@@ -42,7 +42,8 @@ class Wanted:
     """The configurations that have amounts in a range, a risk within a cap, and a value below `best + gap`.
 
     In pricing the gap is at most 0, and `best` falls as the walk finds lower values. In a listing it stays, since
-    the node's gap was measured from it. Units are no longer added once the risk is `enough`.
+    the node's gap was measured from it. Units are no longer added once the risk is `enough`. Above 0 that loses
+    configurations, so only heuristics set it.
     """
 
     lower: ndarray  # [amount]

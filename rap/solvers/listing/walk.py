@@ -13,7 +13,19 @@ from rap.model import MAX_UNITS
 from rap.solvers.catalogue import Units
 from rap.solvers.compiled import Counts2D, Floats, Floats2D, Ints, Ints2D, helper, kernel
 from rap.solvers.levels import Exceedance
-from rap.solvers.listing.bound import HUGE, PRICE, Rates, Room, add_unit, fill_rates, first_curve, promising, reach
+from rap.solvers.listing.bound import (
+    COST,
+    HUGE,
+    PRICE,
+    UNITS,
+    Rates,
+    Room,
+    add_unit,
+    fill_rates,
+    first_curve,
+    most_worth,
+    promising,
+)
 from rap.solvers.listing.distribution import convolve, log_losses_by_group, log_losses_by_level
 from rap.solvers.listing.grid import Grid
 from rap.solvers.precision import ROUNDOFF
@@ -24,9 +36,10 @@ _TEST_EVERY = 4  # tuning: the units of one version that are added between two t
 
 # The columns of a frame: its version, the units added, the most points of capacity that can still be added,
 # the units that its distribution includes, and where that distribution stands.
-VERSION, COUNT, REACH, CONVOLVED, START, END = range(6)
+VERSION, COUNT, FARTHEST, CONVOLVED, START, END = range(6)
 # The cursor: the top frame, the rows written, the work done, and whether the limit on units has cut a branch.
 DEPTH, FOUND, WORK, TRUNCATED = range(4)
+CAPS, LEFT = -2, -1  # the last two rows of what is used
 
 
 class Scope(NamedTuple):
@@ -105,17 +118,17 @@ def _begin(units: Units, grid: Grid, scope: Scope, rates: Rates, path: Path) -> 
     first_curve(grid, scope.slopes, path.curves[0])
     for version in range(versions):
         usage = rates.usage[version]
-        usage[PRICE], usage[1], usage[columns - 1] = 0.0, HUGE**2, 1.0
+        usage[PRICE], usage[COST], usage[UNITS] = 0.0, HUGE**2, 1.0
         for price in units.prices[version]:
-            usage[1] = min(usage[1], price)
-        for column in range(2, columns - 1):
-            usage[column] = units.resources[version, column - 2]
-        for column in range(1, columns - 1):
-            usage[PRICE] += scope.amount_prices[column - 1] * usage[column]
-            counted = scope.fewest[version] - (units.existing[version] if column == 1 else 0)
+            usage[COST] = min(usage[COST], price)
+        for column in range(COST + 1, columns - 1):
+            usage[column] = units.resources[version, column - COST - 1]
+        for column in range(COST, columns - 1):
+            usage[PRICE] += scope.amount_prices[column - COST] * usage[column]
+            counted = scope.fewest[version] - (units.existing[version] if column == COST else 0)
             path.used[0, column] += counted * usage[column]
-            path.used[0, PRICE] += counted * usage[column] * scope.amount_prices[column - 1]
-        path.used[0, columns - 1] += scope.fewest[version]
+            path.used[0, PRICE] += counted * usage[column] * scope.amount_prices[column - COST]
+        path.used[0, UNITS] += scope.fewest[version]
         rates.spare[version] = scope.most[version] - scope.fewest[version]
         first, end = units.offsets[version], units.offsets[version + 1]
         for _ in range(scope.fewest[version]):
@@ -125,14 +138,14 @@ def _begin(units: Units, grid: Grid, scope: Scope, rates: Rates, path: Path) -> 
     for aversion in range(len(grid.aversions)):
         rates.in_all[aversion, 0] = -1.0
     fill_rates(rates, units, grid, len(grid.aversions))
-    root[REACH], root[END] = 2**62, 1
+    root[FARTHEST], root[END] = 2**62, 1
     path.totals[0], path.chances[0] = 0, 1.0
 
 
 @helper
 def _room(scope: Scope, sieve: Sieve, path: Path, depth: int, version: int) -> Room:
     """What is left after a frame, for the versions from `version` on."""
-    caps, left, used = path.used[-2], path.used[-1], path.used[depth]
+    caps, left, used = path.used[CAPS], path.used[LEFT], path.used[depth]
     for column in range(len(left)):
         left[column] = caps[column] - used[column]
     margin = min((sieve.best[0] + sieve.gap) * (1 + ROUNDOFF), HUGE) - used[PRICE]
@@ -160,8 +173,8 @@ def _use(rates: Rates, path: Path, depth: int, count: int) -> None:
 def _add_surcharge(units: Units, scope: Scope, rates: Rates, path: Path, depth: int) -> None:
     """Raise a frame's cost to the price that its own count earns."""
     version, bought = path.frames[depth, VERSION], _bought(units, scope, path, depth)
-    surcharge = _price(units, version, bought) - bought * rates.usage[version, 1]
-    path.used[depth, 1] += surcharge
+    surcharge = _price(units, version, bought) - bought * rates.usage[version, COST]
+    path.used[depth, COST] += surcharge
     path.used[depth, PRICE] += surcharge * scope.amount_prices[0]
 
 
@@ -215,11 +228,11 @@ def _write(units: Units, demand: Exceedance, scope: Scope, sieve: Sieve, path: P
     for version in range(len(scope.fewest)):
         amounts[0] += _price(units, version, counts[version] - units.existing[version])
     for amount in range(1, len(amounts)):
-        amounts[amount] = path.used[depth, 1 + amount]
+        amounts[amount] = path.used[depth, COST + amount]
 
     wanted, value = risk <= sieve.risk_cap, 0.0
     for amount in range(len(amounts)):
-        wanted &= sieve.lower[amount] <= amounts[amount] <= path.used[-2, 1 + amount]
+        wanted &= sieve.lower[amount] <= amounts[amount] <= path.used[CAPS, COST + amount]
         value += scope.amount_prices[amount] * amounts[amount]
     for level in range(len(log_losses)):
         value += scope.risk_price * scope.slopes[level] * log_losses[level]
@@ -239,16 +252,16 @@ def _extend(units: Units, grid: Grid, scope: Scope, sieve: Sieve, rates: Rates, 
     room = _room(scope, sieve, path, depth, version)
     if count == rates.spare[version] or _overspent(room):
         return False
-    if path.used[depth, -1] > MAX_UNITS:
+    if path.used[depth, UNITS] > MAX_UNITS:
         path.cursor[TRUNCATED] = 1
         return False
 
     first, end = units.offsets[version], units.offsets[version + 1]
     source = depth if count else depth - 1
-    before, farthest = path.curves[_row(path, source)], path.frames[source, REACH] - grid.shifts[end - 1]
-    frame[REACH] = max(int(min(farthest, reach(rates, len(grid.aversions), version, room.left))), 0)
+    before, farthest = path.curves[_row(path, source)], path.frames[source, FARTHEST] - grid.shifts[end - 1]
+    frame[FARTHEST] = max(int(min(farthest, most_worth(rates, len(grid.aversions), version, room.left))), 0)
     frame[COUNT] += 1
-    points = min(frame[REACH] + 1, len(grid.first_unmet))
+    points = min(frame[FARTHEST] + 1, len(grid.first_unmet))
     after = path.curves[_row(path, depth)]
     add_unit(before, grid.shifts[first:end], units.probabilities[first:end], after[:points])
     path.cursor[WORK] += 40 + points * (end - first) // 6
@@ -266,7 +279,7 @@ def _can_go_on(units: Units, grid: Grid, scope: Scope, sieve: Sieve, rates: Rate
     room, source = _room(scope, sieve, path, depth, version), depth if count else depth - 1
     if _overspent(room):
         return False
-    farthest = min(path.frames[source, REACH], reach(rates, len(grid.aversions), version, room.left))
+    farthest = min(path.frames[source, FARTHEST], most_worth(rates, len(grid.aversions), version, room.left))
     points = int(min(farthest + 1, len(grid.first_unmet)))
     path.cursor[WORK] += 60 + points // 3
     return promising(path.curves[_row(path, source)][:points], room, rates, units, grid)
@@ -277,7 +290,7 @@ def _may_be_wanted(scope: Scope, sieve: Sieve, path: Path, depth: int) -> bool:
     """Whether the configuration on the path has units, and passes the curve's test as it stands."""
     room, height = _room(scope, sieve, path, depth, path.frames[depth, VERSION]), path.curves[_row(path, depth), 0]
     cheap_enough = not _overspent(room) and scope.risk_price * height < room.margin
-    return path.used[depth, -1] > 0 and height <= sieve.risk_cap and cheap_enough
+    return path.used[depth, UNITS] > 0 and height <= sieve.risk_cap and cheap_enough
 
 
 @helper
@@ -298,11 +311,11 @@ def walk(
     out: Rows,
 ) -> int:
     """Walk on until done, or `out` is full, or the work has reached `until`. A new path is all zeros."""
-    cursor, caps = path.cursor, path.used[-2]
-    caps[PRICE], caps[-1] = 0.0, min(scope.max_units, HUGE)
+    cursor, caps = path.cursor, path.used[CAPS]
+    caps[PRICE], caps[UNITS] = 0.0, min(scope.max_units, HUGE)
     for amount in range(len(sieve.upper)):
-        caps[1 + amount] = min(sieve.upper[amount] * (1 + ROUNDOFF), HUGE**2)
-        caps[PRICE] += scope.amount_prices[amount] * caps[1 + amount] * (1 + ROUNDOFF)
+        caps[COST + amount] = min(sieve.upper[amount] * (1 + ROUNDOFF), HUGE**2)
+        caps[PRICE] += scope.amount_prices[amount] * caps[COST + amount] * (1 + ROUNDOFF)
     if cursor[DEPTH] == 0:
         _begin(units, grid, scope, rates, path)
 
@@ -326,7 +339,8 @@ def walk(
                 return TOO_FINE
             risk = _write(units, demand, scope, sieve, path, depth, out)
 
-        # Once the risk is small enough, more units can help only by earning a discount.
+        # A configuration that cannot fail dominates all that add to it, unless they earn a discount: on more of the
+        # same version, or on units that the root holds.
         discounted_root = len(units.tiers) > 1 and path.frames[0, COUNT] > 0
         if depth == 0 or (scope.mixing and (risk > sieve.enough or discounted_root)):
             cursor[DEPTH] += 1
