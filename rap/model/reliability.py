@@ -7,6 +7,7 @@ it is not, and serves for reporting. `DIGITS` and `EXACT` are for near-ties.
 """
 
 import math
+import operator
 from collections.abc import Callable
 from decimal import MIN_EMIN, Context, Decimal, localcontext
 from enum import Enum, auto
@@ -150,7 +151,9 @@ class Referee:
 
 
 def mean_demand(demand: Demand) -> Fraction:
-    return _excesses(demand, [Fraction(0)])[0]
+    """Summed in whole numbers, since a demand may have 500,000 levels."""
+    step, share = grain(demand.levels), grain(demand.probabilities)
+    return sum(map(operator.mul, multiples(demand.levels, step), multiples(demand.probabilities, share))) * step * share
 
 
 def _excesses(demand: Demand, capacities: list[Fraction]) -> list[Fraction]:
