@@ -22,7 +22,7 @@ from rap.model.system import Subsystem
 
 Batch = list[tuple[int, Any]]  # the capacities of one or more units together, with their probabilities
 
-MAX_TOTALS = 1_000_000  # distinct capacities that one subsystem's units may add up to
+MAX_TOTALS = 4_000_000  # distinct capacities that one subsystem's units may add up to
 MAX_STEPS = 10**18  # the highest demand level that 64-bit integers can count to
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from decimal import localcontext
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -12,13 +13,16 @@ import numpy as np
 from numpy import ndarray
 
 from rap.model import MAX_UNITS, Subsystem, Version
+from rap.model.convolution import batches, convolve_in_floats
 from rap.model.quantities import multiples
+from rap.model.reliability import WORKING, as_decimal
 from rap.solvers.compiled import Floats, Floats2D, Ints
 from rap.solvers.levels import Exceedance
 
 States = list[tuple[int, Fraction]]  # a version's capacities in steps, rising, with their probabilities
 
 UNLIMITED = 10**9  # units
+_NO_UNITS = np.zeros(1, np.int64), np.ones(1)
 
 
 class Units(NamedTuple):
@@ -106,6 +110,19 @@ class Catalogue:
         if self.fewest.any():
             return [(self.fewest - units.existing) @ units.prices.min(axis=1), *(self.fewest @ units.resources)]
         return [(units.prices * units.tiers).min(), *units.resources.min(axis=0)]
+
+    @cached_property
+    def in_place(self) -> tuple[ndarray, ndarray]:
+        """The distribution of the existing units' capacity, cut off at the highest level. Every walk starts from it."""
+        top, versions = int(self.demand.thresholds[-1]), self.subsystem.versions
+        if not any(version.existing for version in versions):
+            return _NO_UNITS
+        with localcontext(WORKING):
+            units = batches(self.subsystem, (version.existing for version in versions), self.step, as_decimal)
+        totals, chances, _ = convolve_in_floats(self.subsystem, units, top)
+        if sum(batch[-1][0] for batch in units) < top:
+            return totals, chances
+        return np.append(totals, top), np.append(chances, max(1 - chances.sum(), 0))
 
     def least_cost(self, mean: float) -> float:
         """What no configuration with this mean capacity can cost less than."""

@@ -102,7 +102,7 @@ def test_floating_point_keeps_within_its_error_and_never_overstates(seed):
 
 def test_too_many_distinct_capacities_are_refused(single):
     system = single(*((1, {2**power: 0.5}) for power in range(26)), demand=2**30)
-    with pytest.raises(rap.InputError, match="1,000,000 distinct"):
+    with pytest.raises(rap.InputError, match="4,000,000 distinct"):
         rap.evaluate(system, "+".join(f"{version.name}(1)" for version in system.subsystems[0].versions))
 
 

@@ -21,7 +21,7 @@ from rap.solvers.problem import Problem
 
 _SLICE = 10_000_000  # work between two looks at the clock; a unit of work takes about a nanosecond
 _FIRST_ROWS = 64
-_STACKED_TOTALS = 8 * MAX_TOTALS  # in all the distributions along a path
+_STACKED_TOTALS = 4 * MAX_TOTALS  # in all the distributions along a path
 
 _grids: WeakKeyDictionary[Catalogue, Grid] = WeakKeyDictionary()
 
@@ -167,4 +167,7 @@ def _memory(catalogue: Catalogue, grid: Grid, columns: int) -> tuple[Rates, walk
         heads=np.empty(len(grid.shifts), np.int64),
         cursor=np.zeros(4, np.int64),
     )
+    totals_in_place, chances_in_place = catalogue.in_place
+    path.frames[0, walk.END] = size = len(totals_in_place)
+    path.totals[:size], path.chances[:size] = totals_in_place, chances_in_place
     return rates, path

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rap.model import MAX_UNITS
+from rap.model.convolution import MAX_TOTALS
 from rap.solvers.catalogue import Units
 from rap.solvers.compiled import Counts2D, Floats, Floats2D, Ints, Ints2D, helper, kernel
 from rap.solvers.levels import Exceedance
@@ -33,6 +34,7 @@ from rap.solvers.precision import ROUNDOFF
 DONE, PAUSED, TOO_FINE = range(3)
 
 _TEST_EVERY = 4  # tuning: the units of one version that are added between two tests of whether more can help
+_MOST_TOTALS = MAX_TOTALS * 9 // 10  # so that whatever is listed can also be evaluated, which keeps rarer totals
 
 # The columns of a frame: its version, the units added, the most points of capacity that can still be added,
 # the units that its distribution includes, and where that distribution stands.
@@ -102,6 +104,14 @@ def _bought(units: Units, scope: Scope, path: Path, depth: int) -> int:
 
 
 @helper
+def _sum(counts: Ints) -> int:
+    total = 0
+    for count in counts:
+        total += count
+    return total
+
+
+@helper
 def _row(path: Path, depth: int) -> int:
     """Which row of the curves holds a frame's."""
     return 2 * depth + path.frames[depth, COUNT] % 2
@@ -138,8 +148,7 @@ def _begin(units: Units, grid: Grid, scope: Scope, rates: Rates, path: Path) -> 
     for aversion in range(len(grid.aversions)):
         rates.in_all[aversion, 0] = -1.0
     fill_rates(rates, units, grid, len(grid.aversions))
-    root[FARTHEST], root[END] = 2**62, 1
-    path.totals[0], path.chances[0] = 0, 1.0
+    root[FARTHEST], root[CONVOLVED] = 2**62, _sum(units.existing)
 
 
 @helper
@@ -181,18 +190,19 @@ def _add_surcharge(units: Units, scope: Scope, rates: Rates, path: Path, depth: 
 @helper
 def _convolve_path(units: Units, top: int, scope: Scope, path: Path, depth: int) -> bool:
     """Bring the distributions of the frames up to `depth` up to date. False if they do not fit."""
-    totals, chances, root_version, root_units = path.totals, path.chances, -1, 0
+    totals, chances, root_version, root_units = path.totals, path.chances, -1, _sum(units.existing)
     for index in range(depth + 1):
         frame = path.frames[index]
         while frame[CONVOLVED] < frame[COUNT]:
             while index == 0 and root_units <= frame[CONVOLVED]:
                 root_version += 1
-                root_units += scope.fewest[root_version]
+                root_units += scope.fewest[root_version] - units.existing[root_version]
             version = frame[VERSION] if index else root_version
             first, last = units.offsets[version], units.offsets[version + 1]
             source = frame if frame[CONVOLVED] or index == 0 else path.frames[index - 1]
             start, end = source[START], source[END]
-            before, scratch = (totals[start:end], chances[start:end]), (totals[end:], chances[end:])
+            before = totals[start:end], chances[start:end]
+            scratch = totals[end : end + _MOST_TOTALS], chances[end : end + _MOST_TOTALS]
             unit = units.capacities[first:last], units.probabilities[first:last]
             size = convolve(before, unit, top, scratch, path.heads)
             if size < 0:
@@ -310,7 +320,10 @@ def walk(
     until: int,
     out: Rows,
 ) -> int:
-    """Walk on until done, or `out` is full, or the work has reached `until`. A new path is all zeros."""
+    """Walk on until done, or `out` is full, or the work has reached `until`.
+
+    A new path is all zeros, but for the root's distribution: that of the existing units.
+    """
     cursor, caps = path.cursor, path.used[CAPS]
     caps[PRICE], caps[UNITS] = 0.0, min(scope.max_units, HUGE)
     for amount in range(len(sieve.upper)):
