@@ -116,7 +116,7 @@ def test_solvers(seed, mixing, method, kind):
     check_front(system, points, lowest, highest, epsilon, **options)
 
 
-@pytest.mark.parametrize("settings", ["usual", "starved", "grouped"], indirect=True)
+@pytest.mark.parametrize("settings", ["usual", "starved", "grouped", "blind"], indirect=True)
 @both_kinds
 def test_weight_limits(seed, mixing, settings, kind):
     system, cap, points = designs(seed, mixing, kind)

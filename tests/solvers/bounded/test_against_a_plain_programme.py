@@ -56,7 +56,7 @@ def whole_front(seed):
     return system, *undominated(np.column_stack([rows[:, 0], reliabilities])).T
 
 
-@pytest.mark.parametrize("settings", ["usual", "starved", "grouped"], indirect=True)
+@pytest.mark.parametrize("settings", ["usual", "starved", "grouped", "blind"], indirect=True)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_targets_budgets_and_fronts(seed, settings):
     system, costs, reliabilities = whole_front(seed)
