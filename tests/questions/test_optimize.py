@@ -9,6 +9,7 @@ import pytest
 
 import rap
 from rap.bundle import SYSTEMS
+from rap.questions import searches
 from rap.solvers.bounded import tuning
 from rap.solvers.monitor import Monitor, Stop
 from tests.oracle import every_design, random_system
@@ -257,3 +258,11 @@ def test_bad_options_are_refused(options, message):
 def test_importing_rap_stays_light():
     heavy = "{'matplotlib', 'IPython', 'pandas', 'numba', 'rap.publishing'}"
     subprocess.run([sys.executable, "-c", f"import sys, rap; assert not {heavy} & set(sys.modules)"], check=True)
+
+
+@both_methods
+def test_a_search_that_is_stopped_at_once_under_a_budget_still_has_a_bound(method, monkeypatch):
+    monkeypatch.setattr(searches, "OVERTIME", 600)  # so that a slow machine changes nothing
+    system = rap.load("lis4")
+    stopped, best = (rap.maximize_reliability(system, 25, method=method, time_limit=limit) for limit in (0, None))
+    assert stopped.reliability <= best.reliability == pytest.approx(stopped.bound, abs=1e-12)

@@ -1,0 +1,85 @@
+"""What the questions say about plants that exist. Their optima are tested against brute force with the solvers."""
+
+import pytest
+
+import rap
+
+both_methods = pytest.mark.parametrize("method", ["bounded", "rmodp"])
+
+
+def plant(*subsystems, demand=100):
+    return rap.System([rap.Subsystem(f"s{number}", own) for number, own in enumerate(subsystems, 1)], demand)
+
+
+def unit(name, cost=10, works=0.9, **counts):
+    return rap.Version(name, cost, {100: works}, {"weight": 5}, **counts)
+
+
+@both_methods
+@pytest.mark.parametrize("target", [{"reliability": 0.99}, {"hours_short": 87.6}, {"shortfall": 1}])
+def test_a_plant_that_just_meets_its_target_buys_nothing(target, method):
+    best = rap.minimize_cost(plant([unit("old", existing=2), unit("new")]), **target, method=method)
+    assert (best.design, best.cost, best.status) == ("old(2)", 0, "optimal")
+    assert (best.reliability, best.hours_short, best.expected_shortfall) == (0.99, 87.6, 1)
+
+
+@both_methods
+def test_a_better_version_replaces_a_worse_one_only_while_it_lasts(method):
+    system = plant([unit("good", 5, 0.95, max_count=1), unit("poor")])
+    assert rap.minimize_cost(system, 0.999, method=method).design == "good(1)+poor(2)"
+    assert rap.minimize_cost(system, 0.999, method=method, mixing=False).design == "poor(3)"
+
+
+@both_methods
+@pytest.mark.parametrize("target", [0.99, 0.995])
+def test_an_unreachable_target_names_the_count_that_blocks_it(target, method):
+    """0.99 is all that the first subsystem allows, and the second can come as near to 1 as it likes."""
+    system = plant([unit("scarce", existing=1, max_count=2)], [unit("plenty")])
+    with pytest.raises(rap.InfeasibleError, match=r"then 's1'.*raise the max_count of 'scarce' \(now 2\)$"):
+        rap.minimize_cost(system, target, method=method)
+
+
+def test_the_cap_is_named_where_it_blocks_and_not_a_version_that_is_no_longer_sold():
+    system = plant([unit("old", None, existing=1, max_count=1), unit("new")])
+    with pytest.raises(rap.InfeasibleError, match=r"is 87\.6 hours short a year.*allow more units") as raised:
+        rap.minimize_cost(system, hours_short=2.4, max_units=2)
+    assert "max_count" not in str(raised.value)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"max_units": 3}, "give subsystem 's1' at least 4 units, and max_units"),
+        ({"mixing": False}, "min_count makes subsystem 's1' buy both 'a' and 'b'"),
+        ({"limits": {"weight": 19}}, "the least that can be reached is weight 20"),
+    ],
+)
+def test_options_that_contradict_the_counts(options, message):
+    system = plant([unit("a", existing=2, min_count=3), unit("b", min_count=1)])
+    for question in (rap.minimize_cost, rap.maximize_reliability):
+        with pytest.raises(rap.InfeasibleError, match=message):
+            question(system, 0.5, **options)
+
+
+@pytest.mark.parametrize(
+    ("target", "message"),
+    [
+        ({}, "exactly one target"),
+        ({"reliability": 0.9, "hours_short": 2}, "exactly one target"),
+        ({"hours_short": 9000}, "not be above the 8,760 of a year"),
+        ({"shortfall": -1}, "the shortfall must not be negative"),
+    ],
+)
+def test_a_wrong_target(target, message):
+    with pytest.raises(rap.InputError, match=message):
+        rap.minimize_cost(plant([unit("a")]), **target)
+
+
+def test_a_shortfall_target_with_capacities_of_many_decimals():
+    """The step of capacity is a ten-millionth of a unit, so a level for each step is out of the question."""
+    sizes = ([31.41592, 27.18281, 14.14213], [17.32051, 22.36068, 26.45751])
+    system = plant(*([rap.Version(str(size), round(size), {size: 0.9}) for size in own] for own in sizes))
+    best = rap.minimize_cost(system, shortfall=0.05)
+    assert best.status == "optimal"
+    assert rap.maximize_reliability(system, best.cost - 1).expected_shortfall > 0.05 >= best.expected_shortfall
+    assert rap.minimize_cost(system, shortfall=0.05, method="rmodp").cost == best.cost
