@@ -27,16 +27,16 @@ def with_efficient_lists(goal: Front, root: Node, dive: Callable[[Node], None]) 
     """
     problem, caps = goal.problem, goal.cutoffs(root.window).max(axis=0)
     box = root.box.narrowed(caps[RISK])
-    if box is None or len(problem.limits) or not problem.levels.exact:
+    if box is None or len(problem.limits) or not problem.levels.exact or len(root.lower) > tuning.MOST_BANDED:
         return root
     least_weights, greatest_weights = box.slope_range
     prices = Prices(np.zeros(1), 1.0, least_weights)
 
     ends = _last_costs(goal, root, caps[COST])
-    reached, widths = np.full(len(ends), UNLISTED), ends + 1
-    to_beat, efforts = np.full(len(ends), math.inf), np.full(len(ends), tuning.BAND_EFFORT)
+    reached, widths, narrowest = np.full(len(ends), UNLISTED), ends + 1, tuning.NARROWEST_BAND * ends
+    to_beat, efforts = np.full(len(ends), math.inf), np.full(len(ends), float(tuning.BAND_EFFORT))
     tables, work = [root.table], 0
-    while len(due := np.flatnonzero((reached < ends) & (widths > tuning.NARROWEST_BAND * ends))):
+    while len(due := np.flatnonzero((reached < ends) & (widths > narrowest))):
         tops = np.minimum(reached + np.ceil(widths), ends)
         wanted = {i: Wanted(reached[i, None], tops[i, None], caps[RISK], prices, gap=to_beat[i]) for i in due.tolist()}
         for index, lister, found in list_each(problem, wanted, efforts):
@@ -45,6 +45,8 @@ def with_efficient_lists(goal: Front, root: Node, dive: Callable[[Node], None]) 
                 to_beat[index], reached[index] = min(to_beat[index], least * (1 + TIE) + 1e-300), tops[index]
                 tables += [found.undominated(goal.dominance)] if len(found) else []
                 widths[index] *= 2 if lister.work < tuning.EASY_BAND * efforts[index] else 1
+            elif len(ends) == 1 and not lister.ended and widths[index] <= 2 * narrowest[index]:
+                efforts[index] *= tuning.EFFORT_GROWTH  # a fleet's nodes would only take these same walks
             else:
                 widths[index] /= 2
             work += lister.work

@@ -31,6 +31,7 @@ CEILING = 1.3  # ...where the cost alone has this value
 LOW_CEILING = 0.05  # it is raised once what lies above it may have a smaller reduced cost than this
 
 # Bands of cost, for a front
+MOST_BANDED = 12  # subsystems. With more, each is small and quickly listed anew.
 BAND_EFFORT = 30_000_000
 EASY_BAND = 0.2  # of that effort: after a band that took less, the next is twice as wide
 LAST_BAND = 1.15  # where they end, as a multiple of the cost at which one version alone has a negligible risk
