@@ -122,7 +122,8 @@ class Lister:
         found, rows = [], self._blank(1 if one else _FIRST_ROWS)
         path.cursor[walk.FOUND] = held = 0
         while not self._ended and self.work < effort:
-            problem.monitor.check(4 * held + path.curves.nbytes)
+            stacked = 16 * int(path.frames[:, walk.END].max()) if self.work else 0  # the rest is never touched
+            problem.monitor.check(4 * held + path.curves.nbytes + stacked)
             until = int(min(self.work + _SLICE, effort + 1))
             status = walk.walk(
                 catalogue.units, catalogue.demand, self._grid, self._scope, self._sieve, self._rates, path, until, rows
