@@ -1,5 +1,6 @@
 """The units of a version that are in place, and the fewest and the most that a design may have."""
 
+import re
 from collections.abc import Iterable
 
 from rap.files.columns import Column, named
@@ -8,6 +9,15 @@ from rap.files.tables import Table
 from rap.model.quantities import plain
 
 COUNT_ROLES = ("existing", "min_count", "max_count")
+
+_HOW_MANY = "(count|units|number|no|quantity|qty|number of units|no of units)"
+# In format 1 such columns were resources. They still are, but not in silence.
+_LOOK_ALIKES = {
+    "existing": rf"({_HOW_MANY} )?(existing|installed|in place|in service)( {_HOW_MANY})?"
+    "|(number|no) of units|quantity|qty",
+    "min_count": rf"(min|minimum|fewest)( {_HOW_MANY})?",
+    "max_count": rf"(max|maximum|most)( {_HOW_MANY})?|(units available|available units|in stock|stock)",
+}
 
 
 def take_counts(table: Table) -> list[Column]:
@@ -21,7 +31,16 @@ def take_counts(table: Table) -> list[Column]:
             table.warn(f"column {named([column])} is ignored, as it holds no numbers of units", table.header.row)
         elif column:
             columns.append(column)
+        elif role not in table.options.columns:
+            _tell_of_look_alikes(table, role)
     return columns
+
+
+def _tell_of_look_alikes(table: Table, role: str) -> None:
+    for column in table.unused:
+        if re.fullmatch(_LOOK_ALIKES[role], column.name) and (column.first_numbers or column.holds_numbers):
+            advice = f"if it is, give {column.option(role)}; if not, give --column {role}="
+            table.warn(f"column {named([column])} is not read as {role}; {advice}", table.header.row)
 
 
 def read_counts(columns: list[Column], rows: Iterable[int]) -> dict[str, int]:

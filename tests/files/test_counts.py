@@ -43,3 +43,18 @@ def test_a_file_of_format_1_may_use_these_headings(saved, told):
     assert (system.subsystems[0].versions[0].existing, "'Existing' is ignored" in warnings) == (0, True)
     system, _ = told(saved(HEADER + "s,a,1,50,0.8,0.5,,"), 90, columns={"existing": None})
     assert system.subsystems[0].versions[0] == rap.Version("a", 1, {50: 0.8}, {"existing": 0.5})
+
+
+@pytest.mark.parametrize(
+    ("heading", "role"),
+    [("Installed", "existing"), ("No. of units", "existing"), ("Min qty", "min_count"), ("Max. units", "max_count")],
+)
+def test_a_heading_that_resembles_a_count_is_not_passed_over_in_silence(saved, told, heading, role):
+    file = saved(f"subsystem,version,cost,capacity,probability,{heading},installed weight\ns,a,1,50,0.8,3,7")
+    system, warnings = told(file, 90)
+    assert not getattr(system.subsystems[0].versions[0], role)
+    assert f"is not read as {role}" in warnings
+    assert "weight" not in warnings
+    for meant, count in ((heading, 3), (None, 0)):
+        system, warnings = told(file, 90, columns={role: meant})
+        assert (getattr(system.subsystems[0].versions[0], role) or 0, warnings) == (count, "")
