@@ -36,7 +36,7 @@ def evaluate(system: System, design: str | None = None) -> Evaluation:
     """
     evaluator = Evaluator(checked(system))
     counts = existing_design(system) if design is None else read_design(system, design)
-    if breaches := _breaches(system, counts):
+    if design is not None and (breaches := _breaches(system, counts)):
         more = f", and {len(breaches) - 1:,} more outside their limits" if len(breaches) > 1 else ""
         warnings.warn(f"the design has {breaches[0]}{more}; it is evaluated all the same", stacklevel=2)
     levels = zip(system.demand.levels, system.demand.probabilities, evaluator.by_level(counts))
