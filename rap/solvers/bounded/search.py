@@ -151,12 +151,7 @@ class Search:
         if not (fitted := node.fitted_to(self._goal.cutoffs(node.window))):
             return
         point = np.zeros_like(problem.weights) if log_losses is None else log_losses
-        for _ in range(tuning.TANGENT_ROUNDS):
-            relaxation = self._relax(fitted, Box(problem.weights, point, point))
-            moved = np.abs(np.exp(-relaxation.log_losses) - np.exp(-point)) @ problem.weights
-            point = relaxation.log_losses
-            if moved < tuning.TANGENT_SETTLED * problem.risk(point):
-                break
+        relaxation = self._relax(fitted, Box(problem.weights, point, point))
         enumerate_core(self._goal, relaxation, node.window, tuning.DIVE_SHARE * node.effort)
 
     def list_within_gap(self, node: Node, relaxation: Relaxation) -> Bounded | None:

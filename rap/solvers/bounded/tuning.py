@@ -45,8 +45,6 @@ ERROR_THAT_MATTERS = 0.02  # ...if that error was at least this share of the gap
 REACH_SHARES = (0.5, 0.15, 0.04, 0.01)  # the rates that `reach` tries, as the box's width per gap
 
 # The heuristic
-TANGENT_ROUNDS = 4
-TANGENT_SETTLED = 0.02  # the move, as a share of the risk, below which the point of tangency stays
 DIVE_SHARE = 0.25  # of the effort of an enumeration
 
 # Enumeration
