@@ -4,7 +4,7 @@ import re
 import shlex
 import unicodedata
 from collections.abc import Iterable
-from decimal import Context, Decimal
+from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from itertools import islice
@@ -19,10 +19,9 @@ from rap.files.numerals import Numeral, read_numeral
 from rap.files.options import Options
 from rap.files.units import is_unit, written_unit
 from rap.files.wording import some
-from rap.model.quantities import exact, plain, quoted
+from rap.model.quantities import SPREADSHEET, exact, plain, quoted
 
 SAMPLE = 200  # cells enough to tell what a column holds
-SPREADSHEET = Context(prec=15)
 
 _MEASURED = ("level", "capacity")  # the roles for which % is a unit like any other
 # Digits with at most one mark. Only 1 to 3 digits before it and 3 after it leave in doubt what it is.

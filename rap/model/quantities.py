@@ -11,9 +11,9 @@ from rap.errors import InputError
 Number = int | float | str | Decimal | Fraction
 
 HOURS_IN_A_YEAR = 8760
+SPREADSHEET = Context(prec=15)  # the digits that a spreadsheet keeps
 
 _LARGEST_EXPONENT = 100
-_SPREADSHEET = Context(prec=15)
 
 
 def exact(value: Number, what: str, *, denoise: bool = False) -> Fraction:
@@ -32,7 +32,7 @@ def exact(value: Number, what: str, *, denoise: bool = False) -> Fraction:
             raise InputError(f"{what} must be a finite number, not {value}")
         if decimal and abs(decimal.adjusted()) > _LARGEST_EXPONENT:
             raise InputError(f"{what} must be 0 or lie between 1e-100 and 1e100, not {decimal:.3g}")
-        number = Fraction(*(_SPREADSHEET.plus(decimal) if denoise else decimal).as_integer_ratio())
+        number = Fraction(*(SPREADSHEET.plus(decimal) if denoise else decimal).as_integer_ratio())
     if number.numerator < 0:
         raise InputError(f"{what} must not be negative, but is {plain(number)}")
     return number
