@@ -45,7 +45,8 @@ def number_format(code: str) -> NumberFormat:
     return NumberFormat(False, "%" in symbols, unit, code if thousands else "")
 
 
-def number_cell(value: Decimal, style: NumberFormat, epoch: datetime) -> Cell:
+def number_cell(number: float, style: NumberFormat, epoch: datetime) -> Cell:
+    value = Decimal(repr(number).removesuffix(".0"))
     if style.is_time and 0 <= value < _LAST_DAY:
         moment = epoch + timedelta(seconds=round(float(value) * 86_400))
         return "24:00:00" if value == 1 else str(moment.time() if value < 1 else moment)

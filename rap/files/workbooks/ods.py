@@ -6,7 +6,6 @@ nothing of number formats. So one pass over the XML finds the cells for which th
 
 import io
 from collections.abc import Iterator
-from decimal import Decimal
 from functools import partial
 from typing import Any
 from xml.etree.ElementTree import Element, fromstring, iterparse
@@ -51,8 +50,8 @@ def _rows(sheet: Any, remarks: Remarks, _place: str) -> Iterator[Row]:
 def _cell(value: object, remark: Fault | NumberFormat) -> Cell:
     if isinstance(remark, Fault):
         return remark
-    if type(value) in (int, float):
-        return number_cell(Decimal(repr(value).removesuffix(".0")), remark, EPOCH_1900)
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return number_cell(value, remark, EPOCH_1900)
     return text_cell(str(value))
 
 

@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Iterator
-from decimal import Decimal
 from functools import partial
 from typing import Any
 
@@ -31,8 +30,7 @@ def _cell(stored: Any, book: Any) -> Cell:
     match stored.ctype:
         case xlrd.XL_CELL_NUMBER | xlrd.XL_CELL_DATE:
             code = book.format_map[book.xf_list[stored.xf_index].format_key].format_str or "General"
-            value = Decimal(repr(stored.value).removesuffix(".0"))
-            return number_cell(value, number_format(code), EPOCH_1904 if book.datemode else EPOCH_1900)
+            return number_cell(stored.value, number_format(code), EPOCH_1904 if book.datemode else EPOCH_1900)
         case xlrd.XL_CELL_TEXT:
             return text_cell(stored.value) if stored.value else _EMPTY_FORMULA
         case xlrd.XL_CELL_BOOLEAN:

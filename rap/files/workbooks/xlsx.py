@@ -100,7 +100,7 @@ class _Book:
         match kind:
             case "n":
                 style = self.formats.get(element.get("s", "0")) or NumberFormat()
-                return number_cell(Decimal(repr(float(value)).removesuffix(".0")), style, self.epoch)
+                return number_cell(float(value), style, self.epoch)
             case "s":
                 return self.strings[int(value)]
             case "b":
