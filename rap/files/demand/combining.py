@@ -29,7 +29,7 @@ class Combined(NamedTuple):
 
 def combine(table: Table, layout: Layout, timeline: Timeline | None, apart: Combined) -> Combined:
     way, several = table.options.combine, len(apart.columns) > 1
-    repeats = timeline if timeline and timeline.rows_in_slots.max() > 1 else None
+    repeats = timeline if timeline and timeline.has_repeats else None
     if several and not (way or layout.is_grid):
         raise table.error(f"the level has the columns {named(layout.levels)}; add {COMBINE_ADVICE.format('', '')}")
     if way != "sum":

@@ -38,7 +38,7 @@ def read_samples(table: Table, capacity_unit: str) -> Samples:
     raise_doubts(table, layout)
     timeline = _timeline(table, layout)
     weights = weigh(table, layout, timeline)
-    if weights.per_hour and layout.is_grid and (table.options.combine != "sum" or _has_repeats(timeline)):
+    if weights.per_hour and layout.is_grid and (table.options.combine != "sum" or (timeline and timeline.has_repeats)):
         # The columns share their row's day.
         weights = replace(weights, per_hour=weights.per_hour * (periods_in_day(len(layout.levels)) or 1))
     may_be_blank = not layout.duration and bool(timeline or layout.is_grid or table.options.combine == "pool")
@@ -63,10 +63,6 @@ def _timeline(table: Table, layout: Layout) -> Timeline | None:
     from rap.files.demand.timeline import read_timeline  # which loads pandas
 
     return read_timeline(table, layout)
-
-
-def _has_repeats(timeline: Timeline | None) -> bool:
-    return timeline is not None and timeline.rows_in_slots.max() > 1
 
 
 def _read_loads(table: Table, column: Column, may_be_blank: bool) -> Loads:

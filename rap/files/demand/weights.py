@@ -23,6 +23,8 @@ _HOURS_IN_A_YEAR = (8760, 8784)
 
 @dataclass(frozen=True)
 class Timeline:
+    """What `timeline` finds. It is defined here because that module loads pandas."""
+
     slots: NDArray[np.int64]  # the number of each row's time
     series: Column | None  # the column that tells the rows of one time apart
     steps: NDArray[np.float64] | None  # how long each row lasts, if that is known
@@ -31,6 +33,10 @@ class Timeline:
     @property
     def rows_in_slots(self) -> NDArray[np.int64]:
         return np.bincount(self.slots)
+
+    @property
+    def has_repeats(self) -> bool:
+        return self.rows_in_slots.max() > 1
 
 
 @dataclass(frozen=True)
