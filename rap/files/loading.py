@@ -15,14 +15,12 @@ from rap.files.discounts import read_discounts
 from rap.files.frames import frame_sheet, is_frame
 from rap.files.header import header_by_headings, lacking
 from rap.files.options import Options
-from rap.files.sources import ROLES, SUFFIXES, TITLES, in_file, in_folder, separate
+from rap.files.sources import ROLES, TITLES, in_file, in_folder, separate
 from rap.files.tables import Table
 from rap.garbage import without_collection
 from rap.model import Subsystem, System
 from rap.model.quantities import quoted
 from rap.model.system import with_reading
-
-__all__ = ["SUFFIXES", "bundled_names", "is_input", "load", "locate"]
 
 _UNAVAILABLE = ("mas5", "li10", "zhang10")
 

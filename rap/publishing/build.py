@@ -11,7 +11,8 @@ from pathlib import Path
 import nbformat
 
 from rap.bundle import ROOT, SYSTEMS
-from rap.files.loading import SUFFIXES, locate
+from rap.files.loading import locate
+from rap.files.sources import SUFFIXES
 from rap.publishing.notebooks import finish, isolated, run_notebooks, say, start
 from rap.publishing.repository import VARIABLE, button_options
 from rap.publishing.site import Site
