@@ -10,9 +10,8 @@ from rap.model.generator import generate
 from rap.questions.optimize import frontier, maximize_reliability, minimize_cost
 from rap.questions.sweeps import sweep
 from rap.results import Evaluation, Solution
-from rap.results.demand_plot import plot_demand
 from rap.results.evaluation import evaluate
-from rap.results.plots import plot_design, plot_frontier
+from rap.results.plots import plot_demand, plot_design, plot_frontier
 from rap.study.paper import paper_results
 
 __version__ = "1.1.0"

@@ -1,4 +1,4 @@
-"""Pictures of a design and of a front. Matplotlib is loaded only when one is drawn."""
+"""Pictures of a demand, a design and a front. Matplotlib is loaded only when one is drawn."""
 
 from __future__ import annotations
 
@@ -7,7 +7,11 @@ import unicodedata
 from itertools import cycle, groupby
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from rap.errors import InputError
+from rap.model.reading import figure
+from rap.model.system import System, checked
 from rap.results.display import visible
 from rap.results.parts import Unit
 from rap.results.records import Evaluation, Solution
@@ -26,6 +30,33 @@ _PER_ROW = 6
 _EXISTING, _BOUGHT = "#666666", COLOURS[1]
 _WIRE = {"color": "0.25", "linewidth": 1.2, "zorder": 1}
 _ZERO_WIDTH = "\u200b"
+
+
+def plot_demand(system: System, ax: Axes | None = None) -> Axes:
+    """Draw the load-duration curve: each level of the demand against the time for which it is reached.
+
+    Parameters
+    ----------
+    system
+        If it was read from files that give them, the axes are in its unit and in hours.
+    ax
+        The axes to draw on, and to return. By default those of a new figure.
+    """
+    demand, reading = checked(system).demand, system.reading
+    levels, shares = np.array(demand.levels[::-1], float), np.array(demand.probabilities[::-1], float)
+    hours, unit = (reading.hours, reading.unit) if reading else (None, "")
+    times = np.append(0, np.cumsum(shares)) * (hours or 100)
+    heights, mean = np.append(levels, levels[-1]), levels @ shares
+
+    ax = _axes(ax, 6.4, 4)
+    ax.step(times, heights, where="post", color=COLOURS[0], label=f"Demand, with a peak of {figure(levels[0])}")
+    ax.axhline(mean, color="0.35", linestyle="--", linewidth=1, label=f"Mean, {figure(mean)}")
+    ax.set(xlim=(0, times[-1]), ylim=(0, 1.1 * levels[0] or 1))
+    ax.set_xlabel("Hours at or above the level" if hours else "Time at or above the level (%)")
+    ax.set_ylabel(f"Demand ({unit})" if unit not in ("", "%") else "Demand", parse_math=False)
+    ax.grid(True, alpha=0.25)
+    ax.legend(loc="lower left")
+    return ax
 
 
 def plot_design(result: Solution | Evaluation, ax: Axes | None = None) -> Axes:
