@@ -1,15 +1,9 @@
 """Notebook parameters, in every form that people and papermill pass them."""
 
-import os
 import re
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-
-from IPython.display import display
 
 from rap.bundle import SYSTEMS
 from rap.errors import InputError
@@ -17,7 +11,8 @@ from rap.files.loading import load, locate
 from rap.model import System
 from rap.model.quantities import exact, listed, probability
 from rap.study import paper
-from rap.study.exhibits import Notes, series
+from rap.study.doubts import collected_warnings
+from rap.study.exhibits import series
 
 DEFAULT_TARGET = 0.99  # of the design report
 OWN_TARGETS = (0.9, 0.99, 0.999)  # for a system that the paper lacks
@@ -88,34 +83,6 @@ def read_options(**options: Any) -> dict[str, Any]:
     if isinstance(mixing := options.get("mixing"), str):
         options["mixing"] = {"true": True, "yes": True, "false": False, "no": False}.get(mixing.lower(), mixing)
     return {name: value for name, value in options.items() if value is not None}
-
-
-@contextmanager
-def collected_warnings(*sources: object) -> Iterator[list[str]]:
-    """A warning belongs on the page. Left alone it would fail the build, and show a path.
-
-    The files of `sources` are named without their folders.
-    """
-    messages: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        yield messages
-    messages += [f"Note: {_without_folders(str(warning.message), sources)}." for warning in caught]
-
-
-@contextmanager
-def shown_warnings() -> Iterator[None]:
-    with collected_warnings() as notes:
-        yield
-    if notes:
-        display(Notes(notes, "warning"))
-
-
-def _without_folders(message: str, sources: tuple[object, ...]) -> str:
-    """A reader's warning begins with the path of its file."""
-    paths = [Path(os.path.expanduser(source)) for source in sources if isinstance(source, str | Path)]  # noqa: PTH111
-    folders = [f"{path if path.is_dir() else path.parent}".rstrip(os.sep) + os.sep for path in paths]
-    return min([message, *map(message.removeprefix, folders)], key=len)
 
 
 def _load(source: object) -> tuple[System, str]:
