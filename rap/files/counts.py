@@ -11,7 +11,7 @@ from rap.model.quantities import plain
 COUNT_ROLES = ("existing", "min_count", "max_count")
 
 _HOW_MANY = "(count|units|number|no|quantity|qty|number of units|no of units)"
-# In format 1 such columns were resources. They still are, but not in silence.
+# Release 1.0 read such columns as resources. They still are, but not in silence.
 _LOOK_ALIKES = {
     "existing": rf"({_HOW_MANY} )?(existing|installed|in place|in service)( {_HOW_MANY})?"
     "|(number|no) of units|quantity|qty",
@@ -21,7 +21,7 @@ _LOOK_ALIKES = {
 
 
 def take_counts(table: Table) -> list[Column]:
-    """In format 1 these headings were free, so a column of words, such as yes and no, is still ignored."""
+    """In release 1.0 these headings were free, so a column of words, such as yes and no, is still ignored."""
     columns = []
     for role in COUNT_ROLES:
         column = table.take(role)

@@ -25,8 +25,8 @@ TITLES = {
 }
 ROLES = {"components": COMPONENT_ROLES, "demand": ("level",), "discounts": DISCOUNT_ROLES}
 
-_FORMAT_1_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
-SUFFIXES = (*_FORMAT_1_SUFFIXES, ".xlsm", ".xls", ".ods")
+_FIRST_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")  # those that release 1.0 read
+SUFFIXES = (*_FIRST_SUFFIXES, ".xlsm", ".xls", ".ods")
 
 
 def in_folder(folder: Path, kinds: Iterable[str], options: Options) -> dict[str, Sheet]:
@@ -70,9 +70,9 @@ def separate(source: Any, kind: str, options: Options) -> Sheet:
 
 
 def _file_of(kind: str, files: list[Path], folder: Path) -> Path | None:
-    """A folder of format 1 may hold the .ods or .xls from which its CSV was saved, so those come last."""
+    """A folder for release 1.0 may hold the .ods or .xls from which its CSV was saved, so those come last."""
     titled = [path for path in files if path.stem.lower() in TITLES[kind]]
-    ranks = {path: (path.suffix.lower() not in _FORMAT_1_SUFFIXES, path.stem.lower() != kind) for path in titled}
+    ranks = {path: (path.suffix.lower() not in _FIRST_SUFFIXES, path.stem.lower() != kind) for path in titled}
     found = [path for path in titled if ranks[path] == min(ranks.values())]
     if len(found) > 1:
         raise InputError(f"{folder} holds both {found[0].name} and {found[1].name}; keep only one")

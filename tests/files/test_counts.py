@@ -38,7 +38,7 @@ def test_a_mistake_is_located(saved, rows, message):
         rap.load(saved(HEADER + rows), 90)
 
 
-def test_a_file_of_format_1_may_use_these_headings(saved, told):
+def test_a_file_for_release_1_0_may_use_these_headings(saved, told):
     system, warnings = told(saved(HEADER + "s,a,1,50,0.8,yes,,"), 90)
     assert (system.subsystems[0].versions[0].existing, "'Existing' is ignored" in warnings) == (0, True)
     system, _ = told(saved(HEADER + "s,a,1,50,0.8,0.5,,"), 90, columns={"existing": None})

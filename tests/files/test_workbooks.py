@@ -204,7 +204,7 @@ def test_limits_are_named(tmp_path, saved, monkeypatch):
         rap.load("toy", tmp_path / "long.xlsx")
 
 
-def test_a_folder_of_format_1_may_hold_the_source_of_its_tables(tmp_path, saved, told):
+def test_a_folder_for_release_1_0_may_hold_the_source_of_its_tables(tmp_path, saved, told):
     saved(f"{','.join(HEADER)}\nGen,G100,10,100,0.9", "components.csv")
     write_ods(tmp_path / "components.ods", {"old": [HEADER, ["Gen", "Old", 1, 1, 1]]}, ())
     system, warnings = told(tmp_path, 90)

@@ -108,7 +108,7 @@ def _labels(table: Table, timeline: Timeline) -> list[Column]:
 
 
 def _tell_of_repeats(table: Table, layout: Layout, timeline: Timeline, apart: Combined) -> None:
-    """Rows that share a time may be zones or scenarios. Format 1 pooled them, and so does a file with no options."""
+    """Rows that share a time may be zones or scenarios. With no options they are pooled, as in release 1.0."""
     is_shared = timeline.rows_in_slots > 1
     first = table.rows[int(is_shared[timeline.slots].argmax())]
     time = " ".join(str(column[first]) for column in layout.clock)
