@@ -26,4 +26,4 @@ class StoppedError(Exception):
 
 
 class BuildError(Exception):
-    """A notebook or Sphinx failed or warned, so the book was not built."""
+    """A notebook or Sphinx failed or warned, so the book or the report was not made."""

@@ -1,1 +1,1 @@
-"""From notebooks to a site: papermill, Sphinx, and the folder that readers open."""
+"""From notebooks to pages: `build` makes the book's site, and `report` the design report's one page."""

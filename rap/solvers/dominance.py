@@ -14,7 +14,7 @@ from rap.solvers.precision import LOST, TIE
 Slopes = tuple[ndarray, ndarray]  # [level]: the least and the greatest weight that a log loss can have
 
 _ROUNDING = 4e-15  # log losses that are equal on paper differ by about this fraction
-_PATIENCE = 300  # the steps that a quick comparison spends on a row
+_PATIENCE = 300  # tuning: the steps that a quick comparison spends on a row
 _SLICE = 10_000_000  # the steps between two looks at the clock
 # moocore outruns our kernel on long fronts in few dimensions, but cannot be interrupted and has no tolerance.
 _MOOCORE_ROWS = range(5_000, 300_000)

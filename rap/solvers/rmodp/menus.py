@@ -16,7 +16,7 @@ from rap.solvers.goals import Goal
 from rap.solvers.listing import Lister, Wanted
 from rap.solvers.precision import ROUNDOFF
 
-_GROWTH = 0.15  # the fraction by which a ceiling rises
+_GROWTH = 0.15  # tuning: the fraction by which a ceiling rises
 # A placeholder's log loss, as a share of the answer's risk. It is above 0 so that a real configuration can beat it.
 _NEGLIGIBLE = 1e-14
 
