@@ -90,7 +90,7 @@ def _add_system(command: argparse.ArgumentParser) -> None:
 def _add_search(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("the search")
     group.add_argument("--epsilon", default="0", metavar="E", help="the cost error to allow (default: 0, exact)")
-    group.add_argument("--no-mixing", action="store_true", help="use one version in each subsystem")
+    group.add_argument("--no-mixing", action="store_true", help="buy only one version for each subsystem")
     group.add_argument("--max-units", metavar="K", help="the most units in a subsystem")
     group.add_argument(
         "--limit", nargs="+", action="extend", default=[], metavar="NAME=VALUE", help="such as weight=191"
