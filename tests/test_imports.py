@@ -2,6 +2,8 @@
 
 import ast
 import graphlib
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -65,3 +67,8 @@ def test_what_must_stand_alone(folder, stranger):
     used = {target for module, targets in GRAPH.items() if module.startswith(folder) for target in targets}
     assert used
     assert [target for target in used if target.startswith(stranger)] == []
+
+
+def test_importing_rap_stays_light():
+    heavy = "{'matplotlib', 'IPython', 'pandas', 'numba', 'rap.publishing'}"
+    subprocess.run([sys.executable, "-c", f"import sys, rap; assert not {heavy} & set(sys.modules)"], check=True)

@@ -1,6 +1,5 @@
 import itertools
 import random
-import subprocess
 import sys
 from fractions import Fraction
 
@@ -253,11 +252,6 @@ def test_limits_stop_a_hard_search(method, limit, monkeypatch):
 def test_bad_options_are_refused(options, message):
     with pytest.raises(rap.InputError, match=message):
         rap.minimize_cost(rap.load("fyffe"), **{"reliability": 0.9} | options)
-
-
-def test_importing_rap_stays_light():
-    heavy = "{'matplotlib', 'IPython', 'pandas', 'numba', 'rap.publishing'}"
-    subprocess.run([sys.executable, "-c", f"import sys, rap; assert not {heavy} & set(sys.modules)"], check=True)
 
 
 @both_methods
