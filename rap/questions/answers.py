@@ -3,12 +3,14 @@
 from dataclasses import replace
 from fractions import Fraction
 
+from rap.model import Counts
 from rap.model.quantities import plain
 from rap.model.reliability import Evaluator, complement
 from rap.questions.explanations import unaffordable, unreachable
+from rap.questions.extremes import sufficient_plant
 from rap.questions.fronts import front_columns
 from rap.questions.options import Options
-from rap.questions.searches import Outcome, Searches
+from rap.questions.searches import Searches
 from rap.questions.targets import Target, reliability_target
 from rap.results import Solution, Status
 from rap.results.evaluation import summary
@@ -25,12 +27,16 @@ class Answers:
 
     def least_cost(self, target: Target) -> Solution:
         searches = Searches(replace(self._options, by_shortfall=target.by_shortfall), self._monitor)
-        goal, stop = outcome = searches.meet(target.reliability)
+        goal, stop = searches.meet(target.reliability)
         if goal.design is None:
             raise unreachable(searches, target)
         bound = float(int(goal.bound) * goal.problem.cost_step)
         detail = Detail.BRIEF if target.kind == "reliability" else Detail.FIGURES
-        solution = self._solution(outcome, bound, optimal=goal.bound >= goal.cost, bundled=detail)
+        counts, optimal = goal.problem.counts(goal.design), goal.bound >= goal.cost
+        # To a search, buying nothing is no better than taking free units, or than spending ε.
+        if not bound and (existing := sufficient_plant(searches.options, target.reliability)):
+            counts, optimal = existing, True
+        solution = self._solution(counts, stop, bound, optimal=optimal, bundled=detail)
         if not target.by_shortfall:  # the design is proven to meet the target, even if rounding down says otherwise
             solution = replace(solution, reliability=max(solution.reliability, complement(1 - target.reliability)))
         elif (solution.expected_shortfall or 0) > float(target.figure):  # or rounding up
@@ -43,11 +49,12 @@ class Answers:
         return replace(solution, proof=f"Stopped by {stop}. {proof}" if stop else proof)
 
     def most_reliable(self, budget: Fraction) -> Solution:
-        goal, stop = outcome = self._searches.spend(budget)
+        goal, stop = self._searches.spend(budget)
         if goal.design is None:
             raise unaffordable(self._searches, budget)
         least_risk = goal.bound if isinstance(goal, MostReliable) else 0.0
-        solution = self._solution(outcome, 1 - least_risk, optimal=least_risk >= goal.risk * (1 - 2 * NOISE))
+        optimal = least_risk >= goal.risk * (1 - 2 * NOISE)
+        solution = self._solution(goal.problem.counts(goal.design), stop, 1 - least_risk, optimal=optimal)
         subject = f"design that costs at most {plain(budget)}{self._options.restrictions}"
         if solution.status == "optimal":
             proof = f"Proven optimal: no {subject} is more reliable."
@@ -67,12 +74,13 @@ class Answers:
         columns = front_columns(self._options.system, goal, lowest, highest)
         return columns, "stopped" if stop else "within_epsilon" if self._options.epsilon else "optimal"
 
-    def _solution(self, outcome: Outcome, bound: float, *, optimal: bool, bundled: Detail = Detail.BRIEF) -> Solution:
-        goal, monitor = outcome.goal, self._monitor
-        assert goal.design is not None
+    def _solution(
+        self, counts: Counts, stop: str | None, bound: float, *, optimal: bool, bundled: Detail = Detail.BRIEF
+    ) -> Solution:
+        monitor = self._monitor
         return Solution(
-            **summary(Evaluator(self._options.system), goal.problem.counts(goal.design), bundled),
-            status="optimal" if optimal else "stopped" if outcome.stop else "within_epsilon",
+            **summary(Evaluator(self._options.system), counts, bundled),
+            status="optimal" if optimal else "stopped" if stop else "within_epsilon",
             bound=bound,
             proof="",
             seconds=monitor.seconds,

@@ -83,3 +83,18 @@ def test_a_shortfall_target_with_capacities_of_many_decimals():
     assert best.status == "optimal"
     assert rap.maximize_reliability(system, best.cost - 1).expected_shortfall > 0.05 >= best.expected_shortfall
     assert rap.minimize_cost(system, shortfall=0.05, method="rmodp").cost == best.cost
+
+
+@both_methods
+@pytest.mark.parametrize("target", [{"reliability": 0}, {"hours_short": 87.6}, {"shortfall": 1}])
+def test_a_plant_that_meets_its_target_takes_no_free_units_either(target, method):
+    system = plant([unit("old", existing=2), unit("gift", 0, max_count=3)])
+    best = rap.minimize_cost(system, **target, method=method, epsilon=20)
+    assert (best.design, best.status) == ("old(2)", "optimal")
+
+
+def test_a_min_count_holds_in_a_plant_that_meets_its_target():
+    assert (
+        rap.minimize_cost(plant([unit("old", existing=2), unit("gift", 0, min_count=1, max_count=1)]), 0.5).design
+        == "old(2)+gift(1)"
+    )
