@@ -81,7 +81,7 @@ class Answers:
         return Solution(
             **summary(Evaluator(self._options.system), counts, bundled),
             status="optimal" if optimal else "stopped" if stop else "within_epsilon",
-            bound=bound,
+            bound=float(bound),
             proof="",
             seconds=monitor.seconds,
             states=monitor.states,

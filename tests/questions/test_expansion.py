@@ -98,3 +98,8 @@ def test_a_min_count_holds_in_a_plant_that_meets_its_target():
         rap.minimize_cost(plant([unit("old", existing=2), unit("gift", 0, min_count=1, max_count=1)]), 0.5).design
         == "old(2)+gift(1)"
     )
+
+
+def test_the_bound_under_a_budget_is_a_plain_float():
+    best = rap.maximize_reliability(rap.load("waterworks"), 400, epsilon=50)
+    assert (best.status, type(best.bound)) == ("within_epsilon", float)
