@@ -1,5 +1,6 @@
 """When a search proves that there is no design: what can be reached, and what blocks the rest."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 from rap.errors import InfeasibleError, InputError, StoppedError
@@ -34,7 +35,8 @@ def unreachable(searches: Searches, target: Target) -> Exception:
     elif not options.max_units and _limits_admit_too_many(options):
         opening += f" with up to {MAX_UNITS:,} units a subsystem"
     try:
-        auxiliary = _auxiliary(searches)
+        # A shortfall of 0 is sought as a reliability of 1, but another design may come closest to it.
+        auxiliary = _auxiliary(replace(searches, options=replace(options, by_shortfall=target.kind == "shortfall")))
         ample_budget = auxiliary.problem(system).ample_budget
         goal, stop = auxiliary.spend(ample_budget)
     except (InputError, StoppedError):

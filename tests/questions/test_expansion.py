@@ -103,3 +103,12 @@ def test_a_min_count_holds_in_a_plant_that_meets_its_target():
 def test_the_bound_under_a_budget_is_a_plain_float():
     best = rap.maximize_reliability(rap.load("waterworks"), 400, epsilon=50)
     assert (best.status, type(best.bound)) == ("within_epsilon", float)
+
+
+def test_the_design_closest_to_no_shortfall_has_the_least_shortfall():
+    system = plant([unit("whole", works=0.5), rap.Version("most", 10, {90: 0.9})])
+    with pytest.raises(
+        rap.InfeasibleError, match="least that can be reached is an expected shortfall of 19,"
+    ) as raised:
+        rap.minimize_cost(system, shortfall=0, max_units=1)
+    assert raised.value.closest.design == "most(1)"
