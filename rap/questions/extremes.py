@@ -38,7 +38,7 @@ def sufficient_plant(options: Options, target: Fraction) -> Counts | None:
 
 def out_of_reach(options: Options, target: Fraction) -> bool:
     """Whether it is plain that no design meets a target. A search might only add units for ever."""
-    system = options.system
+    system = as_allowed(options)
     if target <= (0 if options.by_shortfall else idle_share(system)):
         return False
     if without_capacity(system, certainly=target == 1):
@@ -56,6 +56,19 @@ def out_of_reach(options: Options, target: Fraction) -> bool:
     return excess > 0 or (excess == 0 and bool(without_capacity(System(others, system.demand), certainly=True)))
 
 
+def as_allowed(options: Options) -> System:
+    """Without mixing, a min_count that buys one version rules out the others. Their max_count then says so."""
+
+    def narrowed(subsystem: Subsystem) -> Subsystem:
+        if not (forced := _forced(subsystem)):
+            return subsystem
+        versions = (v if v in forced else replace(v, max_count=v.existing) for v in subsystem.versions)
+        return replace(subsystem, versions=tuple(versions))
+
+    system = options.system
+    return system if options.mixing else System(map(narrowed, system.subsystems), system.demand, system.name)
+
+
 def is_limited(subsystem: Subsystem) -> bool:
     """Whether the versions' max_count puts an end to its capacity."""
     counts = [version.max_count for version in subsystem.versions if version.states[-1][0]]
@@ -64,7 +77,7 @@ def is_limited(subsystem: Subsystem) -> bool:
 
 def is_capped(options: Options) -> bool:
     """Whether anything but money limits a design."""
-    return bool(options.max_units or options.limits) or any(map(is_limited, options.system.subsystems))
+    return bool(options.max_units or options.limits) or any(map(is_limited, as_allowed(options).subsystems))
 
 
 def without_capacity(system: System, *, certainly: bool = False) -> str | None:

@@ -112,3 +112,11 @@ def test_the_design_closest_to_no_shortfall_has_the_least_shortfall():
     ) as raised:
         rap.minimize_cost(system, shortfall=0, max_units=1)
     assert raised.value.closest.design == "most(1)"
+
+
+@both_methods
+def test_without_mixing_a_min_count_can_put_a_target_out_of_reach(method):
+    system = plant([unit("ordered", min_count=1, max_count=2), unit("other")], [unit("plenty")])
+    with pytest.raises(rap.InfeasibleError, match=r"max_count of 'ordered' \(now 2\), or allow mixing$"):
+        rap.minimize_cost(system, 0.999, mixing=False, method=method)
+    assert rap.frontier(system, 0.5, 1, mixing=False, method=method).reliability.iloc[-1] == pytest.approx(0.99)
