@@ -6,7 +6,7 @@ from fractions import Fraction
 from rap.errors import InfeasibleError, InputError, StoppedError
 from rap.model import MAX_UNITS, Counts, Subsystem, System
 from rap.model.quantities import plain, quoted
-from rap.questions.extremes import is_capped, is_limited, without_capacity
+from rap.questions.extremes import as_allowed, greatest_capacity, is_capped, is_limited, without_capacity
 from rap.questions.options import Options
 from rap.questions.searches import OVERTIME, Searches
 from rap.questions.targets import Target
@@ -44,22 +44,33 @@ def unreachable(searches: Searches, target: Target) -> Exception:
     if goal.design is None:
         return unaffordable(searches, ample_budget)
     counts, closest = goal.problem.counts(goal.design), evaluate(system, goal.problem.text(goal.design))
-    weakest = max(closest.subsystems, key=lambda risk: risk.unreliability)
+    # A level that one subsystem cannot meet is not worth meeting in the others, so they may look as weak.
+    ceilings = {s.name: greatest_capacity(s, options.mixing) for s in as_allowed(options).subsystems}
+    weakest = max(closest.subsystems, key=lambda risk: (risk.unreliability, -ceilings[risk.subsystem]))
+    too_small = ceilings[weakest.subsystem] < system.demand.levels[-1]
     best = f"The {'most' if target.rises else 'least'} that {'was found' if stop else 'can be reached'}"
     return InfeasibleError(
         f"{opening}. {best} is {target.reached(closest)}, at a cost of {plain(closest.cost)}. The weakest subsystem "
         f"is then {quoted(weakest.subsystem)}, with an unreliability of {weakest.unreliability:.4g}. "
-        f"{_remedies(options, target, counts, weakest.subsystem)}",
+        f"{_remedies(options, target, counts, weakest.subsystem, too_small)}",
         closest,
     )
 
 
-def _remedies(options: Options, target: Target, closest: Counts, weakest: str) -> str:
-    """The limits that hold back the closest design. Those on counts are named for its weakest subsystem."""
+def _remedies(options: Options, target: Target, closest: Counts, weakest: str, too_small: bool) -> str:
+    """The limits that hold back the closest design. Those on counts are named for its weakest subsystem.
+
+    If they leave that `too_small` for the peak, they block it even where the design has no use for all its units.
+    """
     remedies = [f"raise the limit on {name}" for name in options.limits]
     subsystem, row = next(pair for pair in zip(options.system.subsystems, closest) if pair[0].name == weakest)
     has_room = sum(row) != options.max_units  # without it, more of an old version could not be added anyway
-    if full := [v for v, count in zip(subsystem.versions, row) if count == v.max_count and (v.is_sold or has_room)]:
+    blocked = [
+        v
+        for v, count in zip(subsystem.versions, row)
+        if v.max_count is not None and (too_small or count == v.max_count)
+    ]
+    if full := [version for version in blocked if version.is_sold or has_room]:
         named = [version for version in full if version.is_sold] or full
         names = ", ".join(f"{quoted(version.name)} (now {version.max_count})" for version in named[:_NAMED])
         remedies.append(f"raise the max_count of {names}{' or another version' if len(named) > _NAMED else ''}")

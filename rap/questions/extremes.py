@@ -1,5 +1,6 @@
 """What a system's best and worst cases settle without a search."""
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 
@@ -73,6 +74,17 @@ def is_limited(subsystem: Subsystem) -> bool:
     """Whether the versions' max_count puts an end to its capacity."""
     counts = [version.max_count for version in subsystem.versions if version.states[-1][0]]
     return None not in counts and sum(filter(None, counts)) <= MAX_UNITS
+
+
+def greatest_capacity(subsystem: Subsystem, mixing: bool) -> Fraction | float:
+    """What it delivers with all the units that max_count allows, each in its best state."""
+    existing = sum(version.existing * version.states[-1][0] for version in subsystem.versions)
+    additions = [
+        math.inf if version.max_count is None else (version.max_count - version.existing) * version.states[-1][0]
+        for version in subsystem.versions
+        if version.states[-1][0]
+    ]
+    return existing + (sum(additions) if mixing else max(additions, default=0))
 
 
 def is_capped(options: Options) -> bool:

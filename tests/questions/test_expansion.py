@@ -120,3 +120,12 @@ def test_without_mixing_a_min_count_can_put_a_target_out_of_reach(method):
     with pytest.raises(rap.InfeasibleError, match=r"max_count of 'ordered' \(now 2\), or allow mixing$"):
         rap.minimize_cost(system, 0.999, mixing=False, method=method)
     assert rap.frontier(system, 0.5, 1, mixing=False, method=method).reliability.iloc[-1] == pytest.approx(0.99)
+
+
+@pytest.mark.parametrize("demand", [100, {10: 1, 100: 1}])
+@pytest.mark.parametrize("mixing", [True, False])
+def test_counts_that_leave_a_subsystem_too_small_are_named(demand, mixing):
+    """More units of either kind would gain nothing, so the closest design is at no limit."""
+    system = plant([rap.Version("plenty", 1, {10: 1})], [rap.Version("small", 1, {10: 1}, max_count=3)], demand=demand)
+    with pytest.raises(rap.InfeasibleError, match=r"then 's2'.*raise the max_count of 'small' \(now 3\)"):
+        rap.minimize_cost(system, 0.9, mixing=mixing)
