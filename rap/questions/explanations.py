@@ -6,7 +6,7 @@ from fractions import Fraction
 from rap.errors import InfeasibleError, InputError, StoppedError
 from rap.model import MAX_UNITS, Counts, Subsystem, System
 from rap.model.quantities import plain, quoted
-from rap.questions.extremes import as_allowed, greatest_capacity, is_capped, is_limited, without_capacity
+from rap.questions.extremes import as_allowed, greatest_capacity, is_capped, is_limited, without_capacity, worst_case
 from rap.questions.options import Options
 from rap.questions.searches import OVERTIME, Searches
 from rap.questions.targets import Target
@@ -22,8 +22,8 @@ def unreachable(searches: Searches, target: Target) -> Exception:
     opening = f"no design{options.restrictions} reaches {target.name}"
     if name := without_capacity(system):
         return InfeasibleError(f"{opening}: subsystem {quoted(name)} has no version with any capacity")
-    if target.reliability == 1 and (name := without_capacity(system, certainly=True)):
-        opening += f", since every version of subsystem {quoted(name)} can fail completely"
+    if target.reliability == 1 and (reason := _why_uncertain(options)):
+        opening += f", since {reason}"
         if not capped:
             others = "below 1" if target.rises else "above 0"
             return InfeasibleError(f"{opening}. Any target {others} can be reached with enough units")
@@ -55,6 +55,20 @@ def unreachable(searches: Searches, target: Target) -> Exception:
         f"{_remedies(options, target, counts, weakest.subsystem, too_small)}",
         closest,
     )
+
+
+def _why_uncertain(options: Options) -> str | None:
+    """Why every design can fall short, if the versions and their counts show it."""
+    if name := without_capacity(options.system, certainly=True):
+        return f"every version of subsystem {quoted(name)} can fail completely"
+    peak = options.system.demand.levels[-1]
+    for subsystem in worst_case(as_allowed(options)).subsystems:
+        if (certain := greatest_capacity(subsystem, options.mixing)) < peak:
+            return (
+                f"within its min_count and max_count subsystem {quoted(subsystem.name)} delivers only "
+                f"{plain(certain)} for certain, and the demand reaches {plain(peak)}"
+            )
+    return None
 
 
 def _remedies(options: Options, target: Target, closest: Counts, weakest: str, too_small: bool) -> str:

@@ -129,3 +129,10 @@ def test_counts_that_leave_a_subsystem_too_small_are_named(demand, mixing):
     system = plant([rap.Version("plenty", 1, {10: 1})], [rap.Version("small", 1, {10: 1}, max_count=3)], demand=demand)
     with pytest.raises(rap.InfeasibleError, match=r"then 's2'.*raise the max_count of 'small' \(now 3\)"):
         rap.minimize_cost(system, 0.9, mixing=mixing)
+
+
+@pytest.mark.parametrize("target", [{"reliability": 1}, {"hours_short": 0}, {"shortfall": 0}])
+def test_certainty_is_out_of_reach_with_too_few_units_that_never_fail(target):
+    system = plant([rap.Version("grid", None, {60: 1}, existing=1, max_count=1), unit("engine")])
+    with pytest.raises(rap.InfeasibleError, match="'s1' delivers only 60 for certain, and the demand reaches 100"):
+        rap.minimize_cost(system, **target)
