@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from rap.files.columns import Column, named
 from rap.files.kinds import is_blank
 from rap.files.tables import Table
+from rap.files.units import is_unit
 from rap.model.quantities import plain
 
 COUNT_ROLES = ("existing", "min_count", "max_count")
@@ -21,19 +22,26 @@ _LOOK_ALIKES = {
 
 
 def take_counts(table: Table) -> list[Column]:
-    """In release 1.0 these headings were free, so a column of words, such as yes and no, is still ignored."""
+    """In release 1.0 these headings were free, so a column of words, or of megawatts, is still no count."""
     columns = []
     for role in COUNT_ROLES:
         column = table.take(role)
         holds_words = column and column.sample and not (column.first_numbers or column.holds_numbers)
-        if column and holds_words and role not in table.options.columns:
+        if column and (holds_words or _is_measure(column)) and role not in table.options.columns:
             column.role = ""
-            table.warn(f"column {named([column])} is ignored, as it holds no numbers of units", table.header.row)
+            fate = "is ignored" if holds_words else f"is not read as {role}"
+            table.warn(f"column {named([column])} {fate}, as it holds no numbers of units", table.header.row)
         elif column:
             columns.append(column)
         elif role not in table.options.columns:
             _tell_of_look_alikes(table, role)
     return columns
+
+
+def _is_measure(column: Column) -> bool:
+    """Whether its heading or its cells have a unit such as MW."""
+    units = {column.heading_unit, *(numeral.unit for numeral in map(column.numeral, column.sample) if numeral)}
+    return any(is_unit(unit) or "/" in unit for unit in units - {"units", "pcs"})
 
 
 def _tell_of_look_alikes(table: Table, role: str) -> None:

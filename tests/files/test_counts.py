@@ -58,3 +58,21 @@ def test_a_heading_that_resembles_a_count_is_not_passed_over_in_silence(saved, t
     for meant, count in ((heading, 3), (None, 0)):
         system, warnings = told(file, 90, columns={role: meant})
         assert (getattr(system.subsystems[0].versions[0], role) or 0, warnings) == (count, "")
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [("Existing (MW)", "100"), ("existing_kW", "100"), ("Existing", "100 MW"), ("Existing (m3/h)", "100")],
+)
+def test_an_existing_capacity_is_no_number_of_units(saved, told, heading, cell):
+    system, warnings = told(saved(f"subsystem,version,cost,capacity,probability,{heading}\ns,a,1,50,0.8,{cell}"), 90)
+    assert system.subsystems[0].versions[0].existing == 0
+    assert "is not read as existing, as it holds no numbers of units" in warnings
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("Existing (units)", "2"), ("Existing (2024)", "2"), ("Existing", "2 pcs")]
+)
+def test_a_count_may_say_that_it_is_one(saved, told, heading, cell):
+    system, warnings = told(saved(f"subsystem,version,cost,capacity,probability,{heading}\ns,a,1,50,0.8,{cell}"), 90)
+    assert (system.subsystems[0].versions[0].existing, warnings) == (2, "")
