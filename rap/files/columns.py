@@ -118,7 +118,7 @@ class Column:
     def number(self, row: int) -> Fraction:
         value = self.signed(row)
         if value < 0:
-            raise self.error(row, f"{self[row]} is negative; enter a {self.role or 'value'} of 0 or more")
+            raise self.error(row, f"{self[row]} is negative; enter 0 or more")
         return Fraction(value)
 
     def signed(self, row: int) -> Decimal:

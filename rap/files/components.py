@@ -97,6 +97,9 @@ class Components:
         rows = list(draft.rows.values())
         counts = read_counts(self.counts, rows)
         is_sold = counts.get("max_count") != counts.get("existing", 0)
+        if is_sold and counts.get("existing") and is_blank(self.cost[rows[0]]):
+            advice = f"enter its price, or a max_count of {counts['existing']} if no more can be bought"
+            raise self.cost.error(rows[0], f"the cost is missing; {advice}")
         price = self._price(draft) if is_sold or not all(is_blank(self.cost[row]) for row in rows) else None
         try:
             return Version(draft.name, price, draft.states, self._resources(draft), **counts)

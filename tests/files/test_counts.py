@@ -26,10 +26,10 @@ def test_check_shows_them(saved, run):
     ("rows", "message"),
     [
         ("s,a,1,50,0.8,1.5,,", "row 2, column 'Existing': 1.5 is no number of units.*--column existing="),
-        ("s,a,1,50,0.8,-1,,", "row 2, column 'Existing': -1 is negative"),
+        ("s,a,1,50,0.8,-1,,", "row 2, column 'Existing': -1 is negative; enter 0 or more"),
         ("s,a,1,50,0.8,#N/A,,", "row 2, column 'Existing'.*#N/A"),
         ("s,a,1,50,0.8,1,,\ns,a,1,20,0.1,2,,", "row 3, column 'Existing'.*1 in an earlier row"),
-        ("s,a,,50,0.8,1,,2", "row 2, column 'cost': the cost is missing"),
+        ("s,a,,50,0.8,1,,2", "row 2, column 'cost': the cost is missing.*or a max_count of 1 "),
         ("s,a,1,50,0.8,,,\ns,b,1,50,0.8,3,,2", "row 3: version 'b'"),
     ],
 )
