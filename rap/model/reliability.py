@@ -63,8 +63,9 @@ class Evaluator:
                 self._tick()
                 short = own.below([total // stride + 1 for total in totals])
                 at_most = [so_far + (1 - so_far) * chance for so_far, chance in zip(at_most, short)]
-            excesses = [*_excesses(self.system.demand, [total * finest for total in totals]), Fraction(0)]
-            return sum(self._number(start - end) * chance for (start, end), chance in zip(pairwise(excesses), at_most))
+            excesses, unit = _excesses(self.system.demand, totals, finest)
+            drops = (start - end for start, end in pairwise([*excesses, 0]))
+            return sum(map(operator.mul, drops, at_most)) * self._number(unit)
 
     def error(self, counts: Counts) -> float:
         """By what fraction a design's figures may be off because of floating point. Mostly 0."""
@@ -156,16 +157,21 @@ def mean_demand(demand: Demand) -> Fraction:
     return sum(map(operator.mul, multiples(demand.levels, step), multiples(demand.probabilities, share))) * step * share
 
 
-def _excesses(demand: Demand, capacities: list[Fraction]) -> list[Fraction]:
-    """E[(demand - capacity)+], for rising capacities."""
-    levels, excesses = list(zip(demand.levels, demand.probabilities)), []
-    mass = moment = Fraction(0)
-    for capacity in reversed(capacities):
-        while levels and levels[-1][0] > capacity:
+def _excesses(demand: Demand, totals: list[int], step: Fraction) -> tuple[list[int], Fraction]:
+    """E[(demand - total * step)+] for rising totals, as whole multiples of a unit, and that unit.
+
+    Fractions would take seconds over a fleet's totals, and a time limit cannot stop that.
+    """
+    fine, share = grain([step, *demand.levels]), grain(demand.probabilities)
+    levels = list(zip(multiples(demand.levels, fine), multiples(demand.probabilities, share)))
+    stride, excesses = int(step / fine), []
+    mass = moment = 0
+    for total in reversed(totals):
+        while levels and levels[-1][0] > total * stride:
             level, probability = levels.pop()
             mass, moment = mass + probability, moment + probability * level
-        excesses.append(moment - mass * capacity)
-    return excesses[::-1]
+        excesses.append(moment - mass * total * stride)
+    return excesses[::-1], fine * share
 
 
 def as_decimal(value: Fraction) -> Decimal:
