@@ -41,6 +41,8 @@ class Answers:
             solution = replace(solution, reliability=max(solution.reliability, complement(1 - target.reliability)))
         elif (solution.expected_shortfall or 0) > float(target.figure):  # or rounding up
             solution = replace(solution, expected_shortfall=float(target.figure))
+        if target.kind == "hours_short":
+            solution = replace(solution, _hours_short=min(solution.hours_short, float(target.figure)))
         subject = f"design with {target.condition}{self._options.restrictions}"
         if solution.status == "optimal":
             return replace(solution, bound=solution.cost, proof=f"Proven optimal: no {subject} costs less.")

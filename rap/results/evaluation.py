@@ -1,12 +1,14 @@
 """The cost and risks of one design, as a record."""
 
 import warnings
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from rap.model import Counts, System
 from rap.model.notation import existing_design, read_design, units_of, write_design
+from rap.model.quantities import HOURS_IN_A_YEAR
 from rap.model.reliability import TRUSTED, Evaluator, complement, rounded_up
 from rap.model.system import checked
 from rap.results.margins import margins
@@ -50,7 +52,8 @@ def evaluate(system: System, design: str | None = None) -> Evaluation:
 
 def summary(evaluator: Evaluator, counts: Counts, bundled: Detail) -> dict[str, Any]:
     """The fields that solutions and evaluations have in common. `bundled` is what to print for a bundled system."""
-    system, unreliability = evaluator.system, TRUSTED.plus(evaluator.unreliability(counts))
+    system, unrounded = evaluator.system, evaluator.unreliability(counts)
+    unreliability = TRUSTED.plus(unrounded)
     bill = [
         (subsystem.name, version, count, subsystem.price(version, count))
         for subsystem, row in zip(system.subsystems, counts)
@@ -64,6 +67,7 @@ def summary(evaluator: Evaluator, counts: Counts, bundled: Detail) -> dict[str, 
         "design": write_design(system, counts),
         "units": tuple(Unit(name, v.name, count, float(cost), v.existing) for name, v, count, cost in bill),
         "expected_shortfall": _expected_shortfall(evaluator, counts),
+        "_hours_short": _hours_short(unrounded, evaluator.error(counts)),
         "reading": system.reading,
         "_detail": bundled if system.reading and system.reading.is_bundled else Detail.FULL,
     }
@@ -85,6 +89,12 @@ def _subsystem_risk(evaluator: Evaluator, index: int, row: tuple[int, ...]) -> S
     subsystem, by_level = evaluator.system.subsystems[index], evaluator.own_by_level(index, row)
     risk = float(evaluator.weighted(by_level))
     return SubsystemRisk(subsystem.name, float(subsystem.cost(row)), risk, tuple(map(float, by_level)))
+
+
+def _hours_short(unreliability: Decimal, error: float) -> float:
+    """Rounded up, so that a design meets the hours reported for it."""
+    hours = rounded_up(TRUSTED.multiply(unreliability, HOURS_IN_A_YEAR)) * (1 + 3 * error)
+    return min(hours, float(HOURS_IN_A_YEAR))
 
 
 def _expected_shortfall(evaluator: Evaluator, counts: Counts) -> float:

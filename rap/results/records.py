@@ -34,6 +34,7 @@ class _Result:
     units: tuple[Unit, ...]
     reading: Reading | None = field(default=None, kw_only=True, compare=False)
     _detail: Detail = field(default=Detail.FULL, kw_only=True, compare=False)
+    _hours_short: float | None = field(default=None, kw_only=True, compare=False)
 
     if TYPE_CHECKING:  # each kind of result has this field in a place of its own
 
@@ -42,7 +43,7 @@ class _Result:
 
     @property
     def hours_short(self) -> float:
-        return self._over(HOURS_IN_A_YEAR).hours_short
+        return self._over(HOURS_IN_A_YEAR).hours_short if self._hours_short is None else self._hours_short
 
     @property
     def unserved_energy(self) -> float | None:
@@ -164,7 +165,8 @@ class Solution(_Result):
     unreliability
         The probability of falling short. It keeps its digits near 0.
     hours_short
-        The hours in a year in which demand is not met, on average: 8,760 times the unreliability.
+        The hours in a year in which demand is not met, on average: 8,760 times the unreliability, rounded up in its
+        last digit if need be.
     expected_shortfall
         The mean demand left unserved, in the unit of the capacities. None in a solution saved by release 1.0.
     unserved_energy

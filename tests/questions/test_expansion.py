@@ -136,3 +136,12 @@ def test_certainty_is_out_of_reach_with_too_few_units_that_never_fail(target):
     system = plant([rap.Version("grid", None, {60: 1}, existing=1, max_count=1), unit("engine")])
     with pytest.raises(rap.InfeasibleError, match="'s1' delivers only 60 for certain, and the demand reaches 100"):
         rap.minimize_cost(system, **target)
+
+
+@pytest.mark.parametrize("figure", ["reliability", "hours_short", "expected_shortfall"])
+@pytest.mark.parametrize("existing", [*range(5, 12), 40])
+def test_a_plant_meets_the_figures_that_its_evaluation_gives(existing, figure):
+    sizes = [rap.Version(str(size), 1, {size: 0.93, size / 2: 0.03}, existing=existing) for size in (17.3, 12.9, 7.1)]
+    system = plant(sizes, demand={level * existing: level for level in (20, 26, 31)})
+    target = {figure.removeprefix("expected_"): getattr(rap.evaluate(system), figure)}
+    assert rap.minimize_cost(system, **target).cost == 0
