@@ -207,9 +207,17 @@ def _omissions(table: TableReading) -> list[str]:
     ignored = [repr(heading) for heading, use in table.columns if use.startswith("ignored")]
     columns = [f"Ignored in {table.place}: column{'s' * (len(ignored) > 1)} {series(ignored)}."] if ignored else []
     return columns + [
-        f"Left out of {table.place}, row{'' if rows.isdigit() else 's'} {rows}: {reason}."
+        f"Left out of {table.place}, row{'' if rows.isdigit() else 's'} {_first_runs(rows)}: {reason}."
         for rows, reason in table.left_out
     ]
+
+
+def _first_runs(rows: str) -> str:
+    """Choosing one zone of an export leaves out thousands of runs of rows, such as "2-5, 9". `rap check` lists them."""
+    runs = rows.split(", ")
+    ends = (run.split("-") for run in runs[_MOST_NAMED:])
+    rest = sum(int(run[-1]) - int(run[0]) + 1 for run in ends)
+    return f"{', '.join(runs[:_MOST_NAMED])} and {rest:,} more" if rest else rows
 
 
 def _price(subsystem: Subsystem, version: Version) -> str:
