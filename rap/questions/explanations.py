@@ -36,7 +36,8 @@ def unreachable(searches: Searches, target: Target) -> Exception:
         opening += f" with up to {MAX_UNITS:,} units a subsystem"
     try:
         # A shortfall of 0 is sought as a reliability of 1, but another design may come closest to it.
-        auxiliary = _auxiliary(replace(searches, options=replace(options, by_shortfall=target.kind == "shortfall")))
+        by_shortfall = target.kind == "shortfall" and target.reliability > 0
+        auxiliary = _auxiliary(replace(searches, options=replace(options, by_shortfall=by_shortfall)))
         ample_budget = auxiliary.problem(system).ample_budget
         goal, stop = auxiliary.spend(ample_budget)
     except (InputError, StoppedError):

@@ -145,3 +145,8 @@ def test_a_plant_meets_the_figures_that_its_evaluation_gives(existing, figure):
     system = plant(sizes, demand={level * existing: level for level in (20, 26, 31)})
     target = {figure.removeprefix("expected_"): getattr(rap.evaluate(system), figure)}
     assert rap.minimize_cost(system, **target).cost == 0
+
+
+def test_a_shortfall_target_with_no_demand_and_a_limit_that_nothing_keeps():
+    with pytest.raises(rap.InfeasibleError, match="the least that can be reached is weight 10"):
+        rap.minimize_cost(plant([unit("old", existing=2)], demand=0), shortfall=1, limits={"weight": 9})
