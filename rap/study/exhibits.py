@@ -28,8 +28,9 @@ _LATEX = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {
     "₀": "$_0$",
     "×": r"$\times$",
     "−": "$-$",
+    "∞": r"$\infty$",
 }
-_NUMERIC = re.compile(r"[-−–]?[\d.,e+-]*[%×]?†?")
+_NUMERIC = re.compile(r"[-−–]?[\d.,e+∞-]*[%×]?")
 # These travel with the table, since JupyterLab knows nothing of the site's style sheet.
 _STYLES = {"differs": "background-color:rgba(230,159,0,0.28)", "unavailable": "font-style:italic"}
 _HEADINGS = {"epsilon": "ε"}
