@@ -152,7 +152,9 @@ def test_ctrl_c_leaves_the_earlier_report_and_nothing_else(folder):
     scratch.mkdir()
     command = [sys.executable, "-m", "rap", "report", "waterworks", "--reliability", "0.99", "--out", "report.html"]
     environment = os.environ | {"TMPDIR": str(scratch)}
-    with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, start_new_session=True) as process:
+    # A job in the background would pass on that it ignores Ctrl-C.
+    as_in_a_terminal = {"start_new_session": True, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, **as_in_a_terminal) as process:
         while process.poll() is None and not list(scratch.glob("*/jupyter/profile_default")):  # the kernel's
             time.sleep(0.02)
         os.killpg(process.pid, signal.SIGINT)
