@@ -111,6 +111,11 @@ def convolve_in_floats(
     return Distribution(totals, probabilities, roundings * sys.float_info.epsilon / 2)
 
 
+def tail_sums(values: np.ndarray) -> np.ndarray:
+    """The sum from each value on, and then 0."""
+    return np.append(np.cumsum(values[::-1])[::-1], 0)
+
+
 def _binomial(states: Batch, count: int) -> Batch:
     (low, fails), (high, works) = states
     chances = accumulate(range(count), lambda p, k: p * works * (count - k) / (fails * (k + 1)), initial=fails**count)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from rap.model import Counts, System
+from rap.model.convolution import tail_sums
 from rap.model.notation import existing_design, read_design, units_of, write_design
 from rap.model.quantities import HOURS_IN_A_YEAR
 from rap.model.reliability import TRUSTED, Evaluator, complement, rounded_up
@@ -120,5 +121,5 @@ def _shortfall_in_floats(evaluator: Evaluator, counts: Counts) -> float:
     rise = np.diff(-np.expm1(np.cumsum(drop[order])), prepend=0)  # Pr(the weakest delivers exactly this)
     levels, weights = np.array(demand.levels, dtype=float), np.array(demand.probabilities, dtype=float)
     first_above = np.searchsorted(levels, place[order], side="right")
-    mass, moment = (np.append(np.cumsum(values[::-1])[::-1], 0) for values in (weights, weights * levels))
+    mass, moment = tail_sums(weights), tail_sums(weights * levels)
     return float(rise @ (moment[first_above] - place[order] * mass[first_above]))

@@ -17,7 +17,16 @@ from typing import Any
 import numpy as np
 
 from rap.model import Counts, Subsystem, Version
-from rap.model.convolution import MAX_STEPS, NO_UNITS, Batch, Distribution, batches, convolve, convolve_in_floats
+from rap.model.convolution import (
+    MAX_STEPS,
+    NO_UNITS,
+    Batch,
+    Distribution,
+    batches,
+    convolve,
+    convolve_in_floats,
+    tail_sums,
+)
 from rap.model.quantities import HOURS_IN_A_YEAR
 from rap.model.reliability import WORKING, Evaluator, as_decimal
 from rap.results.parts import Margin, over
@@ -40,7 +49,7 @@ class _Capacity:
         chances = np.array(self.distribution.probabilities, float)
         most = sum(count * version.states[-1][0] for version, count in zip(self.subsystem.versions, row) if count)
         beyond = max(1 - chances.sum(), 0) if most >= self.top * self.step else 0
-        at_least = _tail_sums(chances) + beyond
+        at_least = tail_sums(chances) + beyond
         self._logs = np.log(at_least, out=np.full(len(at_least), _NEVER), where=at_least > 0)
 
     def integers(self, values: Any) -> np.ndarray:
@@ -114,13 +123,13 @@ def _stakes(evaluator: Evaluator, capacities: list[_Capacity]) -> Iterator[_Stak
     levels, weights = np.array(demand.levels, float), np.array(demand.probabilities, float)
     grid = np.unique(np.concatenate([[0], levels, *(capacity.places for capacity in capacities)]))
     starts = grid[:-1]  # no probability changes between one place and the next
-    demanded = np.diff(grid) * _tail_sums(weights)[levels.searchsorted(starts, side="right")]
+    demanded = np.diff(grid) * tail_sums(weights)[levels.searchsorted(starts, side="right")]
     all_meet = sum(capacity.log_meets() for capacity in capacities)
     all_exceed = sum(capacity.log_exceeds(starts) for capacity in capacities)
     for capacity in capacities:
         others_meet = np.exp(all_meet - capacity.log_meets())
         others_exceed = np.exp(all_exceed - capacity.log_exceeds(starts))
-        yield _Stakes(capacity, _tail_sums(weights * others_meet), grid, _tail_sums(demanded * others_exceed))
+        yield _Stakes(capacity, tail_sums(weights * others_meet), grid, tail_sums(demanded * others_exceed))
 
 
 def _margins(stakes: _Stakes) -> Iterator[Margin]:
@@ -146,8 +155,3 @@ def _cost_of_one_more(subsystem: Subsystem, version: Version, count: int) -> flo
     if version.max_count is not None and count >= version.max_count:
         return None
     return float(subsystem.price(version, count + 1) - subsystem.price(version, count))
-
-
-def _tail_sums(values: np.ndarray) -> np.ndarray:
-    """The sum from each value on, and then 0."""
-    return np.append(np.cumsum(values[::-1])[::-1], 0)

@@ -18,7 +18,7 @@ from numpy import ndarray
 
 from rap.errors import InputError
 from rap.model import System
-from rap.model.convolution import MAX_STEPS
+from rap.model.convolution import MAX_STEPS, tail_sums
 from rap.model.quantities import grain, multiples, quoted, steps
 from rap.solvers.compiled import Floats, Ints
 from rap.solvers.shortfall import attainable_totals, continuous_tail
@@ -51,7 +51,7 @@ class Exceedance(NamedTuple):
             return float((levels - 1)[self.tails[:-1] > 1 - reliability + 1e-9].max(initial=0))
         if levels[0] == 0:
             return 0.0
-        above = np.append(np.cumsum((weights / levels)[:0:-1])[::-1], 0)
+        above = tail_sums(weights / levels)[1:]
         best = np.cumsum(weights) + levels * above  # by Markov's inequality, for a mean equal to each level
         return float(np.interp(reliability * (1 - 1e-9), [0, *best], [0, *levels]))
 
@@ -101,7 +101,7 @@ def _merged(weights: ndarray, thresholds: dict[Fraction, ndarray]) -> Levels:
     """One level for all that have the same thresholds [level] in every step."""
     firsts = np.flatnonzero(np.diff(list(thresholds.values()), prepend=-1).any(axis=0))
     weights = np.add.reduceat(weights, firsts)
-    tails = np.append(np.cumsum(weights[::-1])[::-1], 0)
+    tails = tail_sums(weights)
     tails[0], densities = 1, np.zeros_like(tails)
     return Levels(weights, {step: Exceedance(own[firsts], tails, densities) for step, own in thresholds.items()})
 

@@ -12,6 +12,7 @@ import numpy as np
 from numpy import ndarray
 
 from rap.model import Demand, Subsystem
+from rap.model.convolution import tail_sums
 from rap.model.quantities import multiples
 
 
@@ -21,8 +22,8 @@ def continuous_tail(demand: Demand, step: Fraction) -> tuple[ndarray, ndarray, n
     overhangs = [float(level / step - (threshold - 1)) for level, threshold in zip(demand.levels, thresholds)]
     weights = np.array(demand.probabilities, dtype=float)
     mean = weights @ np.array(demand.levels, dtype=float) / float(step)
-    densities = _sums_from_each(weights) / mean
-    tails = _sums_from_each(weights * overhangs / mean + densities[1:] * np.diff(thresholds, append=thresholds[-1]))
+    densities = tail_sums(weights) / mean
+    tails = tail_sums(weights * overhangs / mean + densities[1:] * np.diff(thresholds, append=thresholds[-1]))
     return np.array(thresholds, dtype=np.int64), tails, densities
 
 
@@ -55,8 +56,3 @@ def attainable_totals(
         if len(totals) == top:
             break
     return np.array(sorted(totals), dtype=np.int64)
-
-
-def _sums_from_each(values: ndarray) -> ndarray:
-    """The sum of each value and all later ones; then 0."""
-    return np.append(np.cumsum(values[::-1])[::-1], 0)
