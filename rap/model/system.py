@@ -85,6 +85,11 @@ class Version:
         return max(self.existing, self.min_count)
 
     @property
+    def must_be_bought(self) -> bool:
+        """Whether every design buys some."""
+        return self.min_count > self.existing
+
+    @property
     def is_sold(self) -> bool:
         """Whether any can be bought."""
         return self.max_count != self.existing
@@ -127,6 +132,11 @@ class Subsystem:
                 f"{where} existing and min_count add up to {fewest:,} units, above the limit of {MAX_UNITS:,}; "
                 "describe several units as one version"
             )
+
+    def max_counts(self, mixing: bool) -> list[int | None]:
+        """The most units of each version. Without mixing, one that must be bought rules out buying any other."""
+        is_settled = not mixing and any(version.must_be_bought for version in self.versions)
+        return [v.existing if is_settled and not v.must_be_bought else v.max_count for v in self.versions]
 
     def cost(self, counts: Iterable[int]) -> Fraction:
         """The cost of having so many units of each version. Existing ones are free."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from rap.errors import InfeasibleError, InputError
-from rap.model import MAX_UNITS, Counts, Subsystem, System, Version
+from rap.model import MAX_UNITS, Counts, Subsystem, System
 from rap.model.quantities import quoted
 from rap.model.reliability import Referee
 from rap.questions.options import Options
@@ -20,7 +20,7 @@ def check_counts(options: Options) -> None:
                 f"no design exists: existing and min_count give {where} at least {fewest:,} units, and max_units "
                 f"(--max-units) is {options.max_units:,}. It counts existing units too; raise it"
             )
-        forced = [quoted(version.name) for version in _forced(subsystem)]
+        forced = [quoted(version.name) for version in subsystem.versions if version.must_be_bought]
         if len(forced) > 1 and not options.mixing:
             raise InfeasibleError(
                 f"no design exists without mixing: min_count makes {where} buy both {forced[0]} and {forced[1]}. "
@@ -32,7 +32,7 @@ def sufficient_plant(options: Options, target: Fraction) -> Counts | None:
     """The existing units, if they are a design and it meets the target."""
     subsystems = options.system.subsystems
     counts = tuple(tuple(version.existing for version in subsystem.versions) for subsystem in subsystems)
-    if not all(map(any, counts)) or any(map(_forced, subsystems)):
+    if not all(map(any, counts)) or any(v.must_be_bought for subsystem in subsystems for v in subsystem.versions):
         return None
     return counts if Referee(options.system, options.by_shortfall).excess(counts, 1 - target) <= 0 else None
 
@@ -61,9 +61,8 @@ def as_allowed(options: Options) -> System:
     """Without mixing, a min_count that buys one version rules out the others. Their max_count then says so."""
 
     def narrowed(subsystem: Subsystem) -> Subsystem:
-        if not (forced := _forced(subsystem)):
-            return subsystem
-        versions = (v if v in forced else replace(v, max_count=v.existing) for v in subsystem.versions)
+        limits = zip(subsystem.versions, subsystem.max_counts(mixing=False))
+        versions = (v if most == v.max_count else replace(v, max_count=most) for v, most in limits)
         return replace(subsystem, versions=tuple(versions))
 
     system = options.system
@@ -114,8 +113,3 @@ def worst_case(system: System) -> System:
 def idle_share(system: System) -> Fraction:
     """The probability that there is no demand."""
     return Fraction(0) if system.demand.levels[0] else system.demand.probabilities[0]
-
-
-def _forced(subsystem: Subsystem) -> list[Version]:
-    """The versions of which every design buys some."""
-    return [version for version in subsystem.versions if version.min_count > version.existing]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import ndarray
 
-from rap.model import MAX_UNITS, Subsystem, Version
+from rap.model import MAX_UNITS, Subsystem
 from rap.model.convolution import batches, convolve_in_floats
 from rap.model.quantities import multiples
 from rap.model.reliability import WORKING, as_decimal
@@ -68,7 +68,7 @@ class Catalogue:
         uses = [multiples((dict(v.resources)[name] for v in versions), s) for name, s in resource_steps.items()]
         resources = [[column[index] for column in uses] for index in range(len(versions))]
 
-        limits = _limits(versions, mixing)
+        limits = [UNLIMITED if limit is None else min(limit, UNLIMITED) for limit in subsystem.max_counts(mixing)]
         most = [
             min(max(_saturating_count(own, top), version.existing + max(tiers), version.fewest), limit)
             for version, own, limit in zip(versions, states, limits)
@@ -76,7 +76,7 @@ class Catalogue:
         # Swapping one version for another merges their counts, which a surcharge on large counts would punish.
         if all(later <= earlier for earlier, later in pairwise(tiers.values())):
             for index in _dominated([[price[0], *use] for price, use in zip(prices, resources)], means, states, limits):
-                if not _must_be_bought(versions[index]):  # or else more of it may earn a discount on those
+                if not versions[index].must_be_bought:  # or else more of it may earn a discount on those
                     most[index] = versions[index].existing
         kept = [index for index in range(len(versions)) if most[index]]
         kept.sort(key=lambda index: prices[index][0] / (means[index] or 1e-300))
@@ -130,18 +130,6 @@ class Catalogue:
         offers = zip(units.prices.tolist(), self.means.tolist(), (self.most > units.existing).tolist())
         rate = min((min(prices) / own for prices, own, is_sold in offers if own and is_sold), default=0)
         return max(self.least_amounts[0], (mean * (1 - 1e-9) - units.existing @ self.means) * rate)
-
-
-def _must_be_bought(version: Version) -> bool:
-    return version.min_count > version.existing
-
-
-def _limits(versions: Sequence[Version], mixing: bool) -> list[int]:
-    """The most units of each version. Without mixing, one that must be bought rules out buying any other."""
-    limits = [UNLIMITED if version.max_count is None else min(version.max_count, UNLIMITED) for version in versions]
-    if mixing or not any(map(_must_be_bought, versions)):
-        return limits
-    return [limit if _must_be_bought(version) else version.existing for version, limit in zip(versions, limits)]
 
 
 def _in_steps(states: Sequence[tuple[Fraction, Fraction]], step: Fraction, top: int) -> States:
